@@ -1,0 +1,3 @@
+// Package network predicts the delay, jitter and loss of every circuit in a
+// packet network.
+package network

@@ -1,0 +1,31 @@
+package network
+
+import (
+	"strconv"
+
+	"github.com/teletraffic/teletraffic/internal/check"
+)
+
+// Method is a way to analyse a [Network].
+type Method string
+
+const (
+	// DefaultMethod asks for the most accurate method, which is [Spitzer].
+	DefaultMethod Method = ""
+	// Spitzer is this library's own approximation, named after the identity
+	// of F. Spitzer (1956) on which it rests. It accounts for burstiness, for
+	// packets keeping their lengths, and for the smoothing done by earlier
+	// links.
+	Spitzer Method = "spitzer"
+	// Kleinrock treats each link as an independent M/M/1 queue (L. Kleinrock,
+	// Communication Nets, 1964). It sees only mean rates and mean lengths.
+	Kleinrock Method = "kleinrock"
+)
+
+func (m Method) validate(c *check.Checker) {
+	switch m {
+	case DefaultMethod, Spitzer, Kleinrock:
+	default:
+		c.Fail("Method", strconv.Quote(string(m)), "one of this package's Method constants")
+	}
+}
