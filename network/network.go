@@ -1,8 +1,6 @@
 package network
 
-import (
-	"github.com/teletraffic/teletraffic"
-)
+import "github.com/teletraffic/teletraffic"
 
 // Network is a set of directed links and of circuits that cross them. Links
 // store and forward whole packets.

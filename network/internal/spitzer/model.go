@@ -1,0 +1,93 @@
+// Package spitzer is the default analysis of a network: the network rule of
+// package tandem for Poisson traffic, Spitzer's integral for what burstiness and
+// smoothness add to that, and a finite queue where a buffer is limited.
+// docs/network.md explains it, and says which constants were fitted.
+//
+// Units are bits and seconds. The input must already be valid.
+package spitzer
+
+import (
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/window"
+	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
+)
+
+// Model is a network reduced to numbers.
+type Model struct {
+	Links []Link
+	Flows []Flow
+}
+
+// Link is a single server. A buffer of zero is unlimited.
+type Link struct {
+	BitRate       float64
+	Priority      bool
+	BufferPackets int
+	BufferBits    float64
+}
+
+func (l Link) limited() bool { return l.BufferPackets > 0 || l.BufferBits > 0 }
+
+// Flow is some equal sources on one route.
+type Flow struct {
+	Route   []int
+	Class   int
+	Sources float64
+	// Rate is the packets a second of one source.
+	Rate    float64
+	Lengths *Lengths
+	// Source is nil for Poisson traffic. Flows with equal sources and lengths
+	// share the work of tabulating them.
+	Source window.Source
+}
+
+// MaxLengths is the most values that stand for a law of packet lengths.
+const MaxLengths = 16
+
+// Lengths is a law of packet lengths.
+type Lengths struct {
+	// Moments holds the raw moments of the true law.
+	Moments window.Cumulants
+	// Table has at most MaxLengths values; Bits and Shares are its atoms.
+	Table        teletraffic.Dist
+	Bits, Shares []float64
+}
+
+// Solution is the steady state of a [Model].
+type Solution struct {
+	Links []LinkState
+	Flows []FlowState
+}
+
+// LinkState is the state of one link.
+type LinkState struct {
+	// OfferedBitRate reaches the link, and CarriedBitRate leaves it.
+	OfferedBitRate, CarriedBitRate float64
+	// MeanBits is the mean length of the arriving packets, or 0 if there are none.
+	MeanBits                    float64
+	Loss, Wait                  float64
+	BacklogPackets, BacklogBits float64
+}
+
+// FlowState is what a flow suffers.
+type FlowState struct {
+	// Unbounded reports an infinite wait at some hop.
+	Unbounded bool
+	// Loss is the share of packets that never arrive.
+	Loss float64
+	Hops []Hop
+	// ByLength follows the flow's Lengths.Bits.
+	ByLength []Delivery
+}
+
+// Hop is a flow's mean wait at one link, over the packets that get to the end
+// of the route, and the share of its arrivals that the link loses.
+type Hop struct{ Wait, Loss float64 }
+
+// Delivery is the fate of a flow's packets of one length.
+type Delivery struct {
+	// Kept is the share that gets through.
+	Kept float64
+	// Wait is their total over the route.
+	Wait waitlaw.Wait
+}

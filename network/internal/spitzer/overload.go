@@ -1,0 +1,166 @@
+package spitzer
+
+import (
+	"context"
+	"math"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/window"
+	"github.com/teletraffic/teletraffic/tandem"
+)
+
+const maxOverloadSweeps = 10_000
+
+// settleOverload finds the traffic that reaches each link when links pass on no
+// more than their speed. Routes may form cycles, so it iterates.
+func (s *solver) settleOverload(ctx context.Context) error {
+	for sweep := range maxOverloadSweeps {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		// Full steps settle a network without cycles exactly; short ones stop
+		// a cycle from swinging.
+		step := 1.0
+		if sweep >= 8 {
+			step = 4 / (4 + math.Sqrt(float64(sweep)))
+		}
+		change := 0.0
+		for j := range s.queues {
+			change = max(change, s.shedExcess(&s.queues[j], step))
+		}
+		if change < 1e-12 {
+			s.total()
+			return nil
+		}
+		s.thin()
+	}
+	return &teletraffic.NoConvergenceError{Package: "network", What: "the traffic through the overloaded links", Iterations: maxOverloadSweeps}
+}
+
+// shedExcess moves the link's losses towards those of a fluid, and returns how
+// far from them they were. Without a buffer limit the higher classes are served
+// first; with one, all classes are lost alike.
+func (s *solver) shedExcess(q *queue, step float64) (change float64) {
+	room := q.BitRate
+	for k := range q.classes {
+		members := q.members(k)
+		if q.limited() {
+			members = q.visits
+		}
+		offered := 0.0
+		for i := range members {
+			offered += members[i].poisson[0]
+		}
+		excess := 0.0
+		if offered > room {
+			excess = 1 - room/offered
+		}
+		room = max(0, room-offered)
+		for i := range members {
+			v := &members[i]
+			if v.dropped == nil && excess > 0 {
+				v.dropped = make([]float64, len(s.Flows[v.flow].Lengths.Bits))
+			}
+			for l, dropped := range v.dropped {
+				change = max(change, math.Abs(excess-dropped))
+				v.dropped[l] += step * (excess - dropped)
+			}
+		}
+		if q.limited() {
+			break
+		}
+	}
+	return change
+}
+
+// thin carries every flow's losses along its route.
+func (s *solver) thin() {
+	for i, route := range s.routes {
+		f := &s.Flows[i]
+		for k, v := range route[1:] {
+			before := route[k]
+			if before.reached == nil && before.dropped == nil {
+				continue
+			}
+			if v.reached == nil {
+				v.reached = make([]float64, len(f.Lengths.Bits))
+			}
+			for l := range v.reached {
+				v.reached[l] = before.passed(l)
+			}
+			v.rate, v.poisson = f.thinned(func(l int) float64 { return v.reached[l] })
+		}
+	}
+}
+
+// passed returns the share of the flow's packets of length l that leave the link.
+func (v *visit) passed(l int) float64 {
+	share := 1.0
+	if v.reached != nil {
+		share = v.reached[l]
+	}
+	if v.dropped != nil {
+		share *= 1 - v.dropped[l]
+	}
+	return share
+}
+
+// thinned returns the packet rate, and that times the raw moments of length, of
+// what is left of the flow when the share kept(l) of each length remains.
+func (f *Flow) thinned(kept func(l int) float64) (rate float64, poisson window.Cumulants) {
+	var whole window.Cumulants
+	for l, bits := range f.Lengths.Bits {
+		powers := window.Cumulants{1, 1, 1, 1}.Scaled(bits).Times(f.Lengths.Shares[l])
+		share := kept(l)
+		rate += share * f.Lengths.Shares[l]
+		whole, poisson = whole.Plus(powers), poisson.Plus(powers.Times(share))
+	}
+	all := f.Sources * f.Rate
+	for n := range poisson {
+		poisson[n] *= all * f.Lengths.Moments[n] / whole[n]
+	}
+	return all * rate, poisson
+}
+
+// sent is rate and poisson for the packets that the link sends.
+func (s *solver) sent(v *visit) (rate float64, poisson window.Cumulants) {
+	if v.dropped == nil {
+		return v.rate, v.poisson
+	}
+	return s.Flows[v.flow].thinned(v.passed)
+}
+
+// total adds up what each link is offered and carries.
+func (s *solver) total() {
+	for j := range s.queues {
+		q := &s.queues[j]
+		q.offered, q.carried = window.Cumulants{}, 0
+		for k := range q.classes {
+			members := q.members(k)
+			for i := range members {
+				_, sent := s.sent(&members[i])
+				q.offered = q.offered.Plus(members[i].poisson)
+				q.carried += sent[0]
+			}
+			if Saturates(q.offered[0], q.BitRate) && !q.limited() || q.carried > q.BitRate {
+				q.carried = q.BitRate
+			}
+			q.classes[k].upTo = q.carried
+		}
+		s.upstream[j] = tandem.UpstreamLink{Speed: q.BitRate, Load: q.carried / q.BitRate}
+	}
+}
+
+// Saturates reports whether the offered rate is the speed or more. A load
+// within rounding error of 1 counts as 1.
+func Saturates(offered, speed float64) bool { return offered > speed*(1-1e-11) }
+
+// Throughput is Solve with every wait left at zero: it finds only the traffic
+// that gets through when links pass on no more than their speed.
+func (m Model) Throughput(ctx context.Context) (Solution, error) {
+	s := newSolver(m)
+	if err := s.settleOverload(ctx); err != nil {
+		return Solution{}, err
+	}
+	return s.solution(ctx)
+}

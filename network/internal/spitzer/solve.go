@@ -1,0 +1,238 @@
+package spitzer
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/history"
+	"github.com/teletraffic/teletraffic/internal/parallel"
+	"github.com/teletraffic/teletraffic/internal/window"
+	"github.com/teletraffic/teletraffic/tandem"
+)
+
+// memory is how many links back a flow's history is followed.
+const memory = 64
+
+// solver holds the state of one solve.
+type solver struct {
+	Model
+	grid     window.Grid
+	curves   []*window.Curve // by flow
+	queues   []queue         // by link
+	upstream []tandem.UpstreamLink
+	// routes[f][k] is flow f's visit to the k-th link of its route.
+	routes [][]*visit
+}
+
+// queue is one link and its traffic.
+type queue struct {
+	Link
+	visits  []visit // in order of class
+	classes []class
+	tree    history.Tree
+	span    window.Span
+	// offered is the sum of the visits' poisson; carried is the bit rate sent.
+	offered window.Cumulants
+	carried float64
+}
+
+// class is a run of visits that are served in order of arrival.
+type class struct {
+	number int
+	end    int     // visits[:end] are this class and those above it
+	upTo   float64 // their bit rate, as carried
+}
+
+// visit is one flow's passage through one link.
+type visit struct {
+	flow, hop int32
+	// rate is in packets a second on arrival, and poisson is that times the raw
+	// moments of their lengths.
+	rate    float64
+	poisson window.Cumulants
+	lengths teletraffic.Dist
+	// reached is, by length, the share of the flow's packets that arrive here,
+	// and dropped the share of those that are lost here. Nil means all and none.
+	reached, dropped []float64
+
+	wait hopWait
+	// packetCovariance and burstCovariance are with the waits at earlier hops.
+	covariance float64
+}
+
+// Solve analyses the model. Its only failures are the context's and a
+// [teletraffic.NoConvergenceError].
+func (m Model) Solve(ctx context.Context) (Solution, error) {
+	s := newSolver(m)
+	if err := s.settleOverload(ctx); err != nil {
+		return Solution{}, err
+	}
+	if err := s.tabulateSources(ctx); err != nil {
+		return Solution{}, err
+	}
+	err := parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
+		return s.findWaits(ctx, w, &s.queues[j])
+	})
+	if err != nil {
+		return Solution{}, err
+	}
+	if err := parallel.For(ctx, len(s.queues), func(j int) error { s.correlate(&s.queues[j]); return nil }); err != nil {
+		return Solution{}, err
+	}
+	return s.solution(ctx)
+}
+
+func newSolver(m Model) *solver {
+	s := &solver{
+		Model: m, queues: make([]queue, len(m.Links)),
+		upstream: make([]tandem.UpstreamLink, len(m.Links)), routes: make([][]*visit, len(m.Flows)),
+	}
+	counts, hops := make([]int, len(m.Links)), 0
+	for _, f := range m.Flows {
+		hops += len(f.Route)
+		for _, j := range f.Route {
+			counts[j]++
+		}
+	}
+	visits := make([]visit, hops)
+	for j, n := range counts {
+		s.queues[j] = queue{Link: m.Links[j], visits: visits[:0:n]}
+		visits = visits[n:]
+	}
+	byClass := make([]int, len(m.Flows))
+	for i := range byClass {
+		byClass[i] = i
+	}
+	slices.SortStableFunc(byClass, func(a, b int) int { return m.Flows[a].Class - m.Flows[b].Class })
+	pointers := make([]*visit, hops)
+	for _, i := range byClass {
+		f := &m.Flows[i]
+		s.routes[i], pointers = pointers[:len(f.Route)], pointers[len(f.Route):]
+		for k, j := range f.Route {
+			s.routes[i][k] = s.queues[j].admit(f, i, k)
+		}
+	}
+	return s
+}
+
+// admit adds a visit by a flow whose class is no higher than any before it.
+func (q *queue) admit(f *Flow, flow, hop int) *visit {
+	rate := f.Sources * f.Rate
+	q.visits = append(q.visits, visit{
+		flow: int32(flow), hop: int32(hop), rate: rate, poisson: f.Lengths.Moments.Times(rate), lengths: f.Lengths.Table,
+	})
+	if last := len(q.classes) - 1; last < 0 || q.Priority && q.classes[last].number != f.Class {
+		q.classes = append(q.classes, class{number: f.Class})
+	}
+	q.classes[len(q.classes)-1].end = len(q.visits)
+	return &q.visits[len(q.visits)-1]
+}
+
+// members returns the visits of class k.
+func (q *queue) members(k int) []visit {
+	if k == 0 {
+		return q.visits[:q.classes[0].end]
+	}
+	return q.visits[q.classes[k-1].end:q.classes[k].end]
+}
+
+// competing returns the bit rate that the link sends ahead of, or among, the
+// packets of the given class.
+func (q *queue) competing(number int) float64 {
+	if !q.Priority {
+		return q.carried
+	}
+	rate := 0.0
+	for _, c := range q.classes {
+		if c.number <= number {
+			rate = c.upTo
+		}
+	}
+	return rate
+}
+
+// path returns the links that the visit's flow has crossed before it.
+func (s *solver) path(v *visit) []int {
+	return s.Flows[v.flow].Route[max(0, v.hop-memory):v.hop]
+}
+
+// tabulateSources chooses the windows that matter to each link, and tabulates
+// every source over those of its route.
+func (s *solver) tabulateSources(ctx context.Context) error {
+	type kind struct {
+		source  window.Source
+		lengths *Lengths
+		rate    float64
+	}
+	var kinds []kind
+	var bursts []window.Bursts
+	index, kindOf := make(map[kind]int), make([]int, len(s.Flows))
+	// The grid hangs on the traffic alone, so that answers vary smoothly with
+	// the speeds and scale with the unit of time.
+	s.grid.Origin = math.Inf(1)
+	for i, f := range s.Flows {
+		kindOf[i] = -1
+		if f.Source == nil || f.Rate == 0 {
+			continue
+		}
+		key := kind{f.Source, f.Lengths, f.Rate}
+		if _, known := index[key]; !known {
+			index[key], kinds, bursts = len(kinds), append(kinds, key), append(bursts, f.Source.Bursts())
+		}
+		kindOf[i], s.grid.Origin = index[key], min(s.grid.Origin, 1/f.Rate)
+	}
+	s.curves = make([]*window.Curve, len(s.Flows))
+	if len(kinds) == 0 {
+		return nil
+	}
+
+	spans := make([]window.Span, len(kinds))
+	for j := range s.queues {
+		q := &s.queues[j]
+		var most window.Bursts
+		for i := range q.visits {
+			if flow := q.visits[i].flow; kindOf[flow] >= 0 {
+				b := bursts[kindOf[flow]]
+				most.VarianceRate += s.Flows[flow].Sources * b.VarianceRate
+				most.Bits = max(most.Bits, b.Bits)
+			}
+		}
+		q.span = s.windowsFor(q, most)
+		for i := range q.visits {
+			if k := kindOf[q.visits[i].flow]; k >= 0 {
+				spans[k] = spans[k].Union(q.span)
+			}
+		}
+	}
+	curves := make([]*window.Curve, len(kinds))
+	err := parallel.For(ctx, len(kinds), func(k int) error {
+		curves[k] = window.NewCurve(kinds[k].source, kinds[k].lengths.Moments.Times(kinds[k].rate), s.grid, spans[k])
+		return nil
+	})
+	for i, k := range kindOf {
+		if k >= 0 {
+			s.curves[i] = curves[k]
+		}
+	}
+	return err
+}
+
+// windowsFor returns the windows from a fraction of a packet's sending time to
+// far past the time in which the link's queue forgets its state.
+func (s *solver) windowsFor(q *queue, bursts window.Bursts) window.Span {
+	if q.offered[0] == 0 {
+		return window.Span{}
+	}
+	slack := q.BitRate
+	for _, c := range q.classes {
+		if c.upTo < q.BitRate {
+			slack = q.BitRate - c.upTo
+		}
+	}
+	typical := q.offered[1] / q.offered[0]
+	longest := math.Cbrt(q.offered[3] / q.offered[0])
+	relaxation := (q.offered[1]+bursts.VarianceRate)/slack/slack + (longest+bursts.Bits)/slack
+	return s.grid.Cover(typical/q.BitRate/P[0], 32*relaxation)
+}

@@ -1,0 +1,72 @@
+package network
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/network/internal/spitzer"
+	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
+)
+
+// solveKleinrock takes every link as an independent M/M/1 queue, at which each
+// packet draws a new exponential length with the link's mean.
+func (n Network) solveKleinrock(ctx context.Context, model reduced) (Result, error) {
+	model.Links = slices.Clone(model.Links)
+	for j, l := range model.Links {
+		model.Links[j] = spitzer.Link{BitRate: l.BitRate}
+	}
+	solution, err := model.Throughput(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	for j := range solution.Links {
+		link, speed := &solution.Links[j], n.Links[j].BitRate
+		if spitzer.Saturates(link.OfferedBitRate, speed) {
+			link.Wait, link.BacklogPackets, link.BacklogBits = math.Inf(1), math.Inf(1), math.Inf(1)
+			continue
+		}
+		load := link.OfferedBitRate / speed
+		link.Wait = load * link.MeanBits / (speed - link.OfferedBitRate)
+		link.BacklogPackets = load / (1 - load)
+		link.BacklogBits = (link.BacklogPackets + load) * link.MeanBits // the packet being sent is a long one
+	}
+	res := n.report(model, solution)
+	res.Method, res.Warnings = Kleinrock, n.kleinrockWarnings(model)
+	// The delay is all in the waits, so one nominal length carries it.
+	nominal := newLengthLaw(teletraffic.Constant(1))
+	for i := range res.Circuits {
+		c := &res.Circuits[i]
+		var fixed float64
+		var total waitlaw.Wait
+		for k := range c.Hops {
+			hop := &c.Hops[k]
+			link := solution.Links[hop.Link]
+			if hop.WaitSeconds = link.Wait; link.MeanBits > 0 {
+				hop.SendingSeconds = link.MeanBits / n.Links[hop.Link].BitRate
+			}
+			stay := hop.WaitSeconds + hop.SendingSeconds // exponential
+			total = total.Plus(waitlaw.Wait{Chance: 1, Mean: stay, Variance: stay * stay, Third: 2 * stay * stay * stay})
+			fixed += hop.PropagationSeconds
+		}
+		if c.Overloaded = math.IsInf(total.Mean, 1); c.Overloaded {
+			c.DelaySeconds = unboundedDelay()
+		} else {
+			c.DelaySeconds = newDelay(fixed, 0, nominal, []spitzer.Delivery{{Kept: 1, Wait: total}})
+		}
+	}
+	return res, ctx.Err()
+}
+
+func (n Network) kleinrockWarnings(model reduced) (warnings []teletraffic.Warning) {
+	ignore := func(present bool, what string) {
+		if present {
+			warnings = append(warnings, teletraffic.Warning{Kind: teletraffic.WarnIgnored, Message: "Kleinrock's method ignores " + what})
+		}
+	}
+	ignore(slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil }), "the burstiness or smoothness of sources")
+	ignore(slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority }), "priorities")
+	ignore(slices.ContainsFunc(n.Links, Link.limited), "buffer limits")
+	return warnings
+}
