@@ -1,0 +1,2 @@
+// Package sim simulates a [network.Network] packet by packet.
+package sim

@@ -1,0 +1,116 @@
+package sim
+
+import (
+	"context"
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/network"
+)
+
+// layout is a valid network with its routes and traffic worked out. It is
+// shared between goroutines.
+type layout struct {
+	links    []linkLayout
+	circuits []circuitLayout
+	// hops counts the links on all routes. Hops are numbered circuit by circuit.
+	hops    int
+	sources int
+	// transmissionRate is the transmissions a second, if nothing is lost.
+	transmissionRate float64
+}
+
+type linkLayout struct {
+	network.Link
+	// load is what the link would be offered if nothing were lost on the way.
+	load float64
+	// packetRate is the packets a second on the same terms.
+	packetRate float64
+	// workVariance is the variance that the work offered gains in a second, in
+	// square seconds.
+	workVariance float64
+}
+
+type circuitLayout struct {
+	traffic
+	name     string
+	route    []int
+	firstHop int
+	priority int
+	// propagation and secondsPerByte are sums along the route.
+	propagation, secondsPerByte float64
+	// lossless is how many links the route crosses before one that can lose.
+	lossless int
+}
+
+func (l *linkLayout) limited() bool           { return l.BufferPackets > 0 || l.BufferBytes > 0 }
+func (l *linkLayout) secondsPerByte() float64 { return 8 / l.BitRate }
+
+// loadOn returns the circuit's part in a link's load, if nothing is lost.
+func (c *circuitLayout) loadOn(l *linkLayout) float64 {
+	return c.packetRate * c.meanBytes * l.secondsPerByte()
+}
+
+func (n *layout) linkPlace(j int) string { return check.Place("Links", j, n.links[j].Label()) }
+
+func newLayout(ctx context.Context, net network.Network) (*layout, error) {
+	routes, err := net.Routes()
+	if err != nil {
+		return nil, err
+	}
+	n := &layout{links: make([]linkLayout, len(net.Links))}
+	for j, l := range net.Links {
+		n.links[j].Link = l
+	}
+	c, traces := check.New(packageName), traceCache{}
+	for i, circuit := range net.Circuits {
+		c.At("Circuits", i, circuit.Label())
+		n.add(circuitLayout{traffic: describe(c, circuit, traces), name: circuit.Label(), route: routes[i], priority: circuit.Priority})
+		c.Limit("sources to simulate", float64(n.sources), MaxSources)
+		c.Limit("links on all routes", float64(n.hops), MaxHops)
+		if err := c.Err(); err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+	}
+	return n, nil
+}
+
+func (n *layout) add(c circuitLayout) {
+	c.firstHop, c.lossless = n.hops, len(c.route)
+	for k, j := range c.route {
+		l := &n.links[j]
+		sending := c.meanBytes * l.secondsPerByte()
+		l.load += c.loadOn(l)
+		l.packetRate += c.packetRate
+		l.workVariance += c.packetRate * sending * sending * c.dispersion
+		c.propagation += l.PropagationSeconds
+		c.secondsPerByte += l.secondsPerByte()
+		if l.limited() {
+			c.lossless = min(c.lossless, k)
+		}
+	}
+	n.hops += len(c.route)
+	n.sources += c.sources
+	n.transmissionRate += c.packetRate * float64(len(c.route))
+	n.circuits = append(n.circuits, c)
+}
+
+// timeScales returns the speed of the fastest link in use, and the shortest
+// mean time to send a packet or between a source's packets.
+func (n *layout) timeScales() (fastestBitRate, shortest float64) {
+	shortest = math.Inf(1)
+	for _, c := range n.circuits {
+		if c.sources == 0 {
+			continue
+		}
+		shortest = min(shortest, float64(c.sources)/c.packetRate)
+		for _, j := range c.route {
+			fastestBitRate = max(fastestBitRate, n.links[j].BitRate)
+			shortest = min(shortest, c.meanBytes*n.links[j].secondsPerByte())
+		}
+	}
+	return fastestBitRate, shortest
+}
