@@ -1,0 +1,273 @@
+package qna
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/flowgraph"
+	"github.com/teletraffic/teletraffic/internal/roots"
+)
+
+const (
+	settled        = 1e-5 // the relative change at which sweeps stop
+	plainSweeps    = 16   // sweeps after which the curves are solved for outright
+	maxSweeps      = 2000
+	maxCurvePoints = 5e8 // 4 GB
+)
+
+// dispersion is the state of the [Dispersion] method.
+type dispersion struct {
+	*model
+	grid
+	transport transport
+	loops     *loops // nil on fixed routes
+	inputs    curves
+	responses []response
+
+	input, open []float64         // scratch curves
+	system      *flowgraph.System // made when first needed
+	correction  []float64
+
+	finished, reported int // nodes
+}
+
+// response is how a queue sees its input.
+type response struct {
+	scale  float64 // the length of the windows that matter to it
+	excess float64 // the input's curve, averaged around that length
+	// The scale moves by the share step of what is asked, which shrinks if it swings.
+	step, lastMove float64
+}
+
+// disperse sets every station's arrival SCV and feedback, using a grid of the
+// given points per octave.
+func (m *model) disperse(ctx context.Context, density int) error {
+	d, err := newDispersion(ctx, m, m.newGrid(density))
+	if err != nil {
+		return err
+	}
+	for component := range m.components.All() {
+		if err := d.settle(ctx, component); err != nil {
+			return err
+		}
+	}
+	for j := 0; j < len(m.stations) && ctx.Err() == nil; j++ {
+		if s := &m.stations[j]; s.queues() {
+			s.arrivalSCV = d.responses[j].equivalentSCV(s)
+		}
+	}
+	return ctx.Err()
+}
+
+func newDispersion(ctx context.Context, m *model, g grid) (d *dispersion, err error) {
+	n, points := len(m.stations), len(g.times)
+	curveCount := 3 * n
+	if m.fixedRoutes() {
+		curveCount += n + len(m.graph.From)
+	}
+	c := check.New(packageName)
+	if c.Limit("points of dispersion curves", float64(curveCount)*float64(points), maxCurvePoints); c.Err() != nil {
+		return nil, c.Err()
+	}
+	d = &dispersion{
+		model: m, grid: g, inputs: g.newCurves(n), responses: make([]response, n),
+		input: make([]float64, points), open: make([]float64, points),
+	}
+	for j := range m.stations {
+		if s := &m.stations[j]; s.queues() {
+			d.responses[j] = response{scale: (1 + s.serviceSCV) * s.relaxation(), step: 1}
+		}
+	}
+	if m.fixedRoutes() {
+		d.transport, err = newRouteTransport(ctx, m, g)
+	} else {
+		d.loops = newLoops(m.graph)
+		d.transport, err = newRandomTransport(ctx, m, g)
+	}
+	return d, err
+}
+
+// settle sweeps a component until its curves and time scales stop moving.
+func (d *dispersion) settle(ctx context.Context, component []int32) error {
+	_, looped := d.graph.Find(component[0], component[0])
+	looped = looped || len(component) > 1
+	for sweep := range maxSweeps {
+		if sweep >= plainSweeps {
+			if err := d.solveCurves(ctx, component); err != nil {
+				return err
+			}
+		}
+		change := 0.0
+		for _, j := range component {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			change = max(change, d.update(j, looped))
+		}
+		if !looped || change < settled && sweep > 0 {
+			d.finished += len(component)
+			d.advance(d.finished)
+			return nil
+		}
+		d.advance(d.finished + len(component)*(sweep+1)/(sweep+4))
+	}
+	return &teletraffic.NoConvergenceError{
+		Package: packageName, What: "the dispersion in the loop through " + d.place(int(component[0])), Iterations: maxSweeps,
+	}
+}
+
+// advance reports progress, at most a hundred times.
+func (d *dispersion) advance(nodes int) {
+	if n := len(d.stations); nodes > d.reported+n/100 {
+		d.reported = nodes
+		d.report(0.95 * float64(nodes) / float64(n))
+	}
+}
+
+// update refreshes node j from its neighbours, and returns how far it moved.
+func (d *dispersion) update(j int32, looped bool) (change float64) {
+	s, r, input := &d.stations[j], &d.responses[j], d.inputs.at(j)
+	if !s.queues() {
+		d.send(j)
+		return 0
+	}
+	d.transport.arrive(j, d.input)
+	floor := max(s.load, 1e-6) // the arrival SCV is the curve over the load
+	for k, now := range d.input {
+		if moved, size := math.Abs(now-input[k]), floor+math.Abs(now); moved > change*size {
+			change = moved / size
+		}
+	}
+	copy(input, d.input)
+	if looped && d.loops != nil {
+		d.removeFeedback(j, d.input)
+	}
+	var move float64
+	move, r.excess = d.findScale(s, d.input, r.scale)
+	if move*r.lastMove < 0 && math.Abs(move) > math.Abs(r.lastMove)/2 {
+		r.step = max(r.step/2, 1.0/64)
+	} else {
+		r.step = min(1, 1.2*r.step)
+	}
+	r.scale, r.lastMove = r.scale*math.Exp(r.step*move), move
+	d.send(j)
+	return max(change, math.Abs(move))
+}
+
+// transparencyAt returns node j's transparency to windows of length t. An
+// overloaded node shows nothing of its arrivals.
+func (d *dispersion) transparencyAt(j int32, t float64) float64 {
+	if s := &d.stations[j]; s.queues() {
+		return transparency(t / (s.load * d.responses[j].scale))
+	}
+	return 0
+}
+
+func (d *dispersion) send(j int32) {
+	for k, t := range d.times {
+		d.open[k] = d.transparencyAt(j, t)
+	}
+	d.transport.send(j, d.inputs.at(j), d.open)
+}
+
+// removeFeedback sets node j's feedback, and takes the customers that return
+// quickly out of its input.
+func (d *dispersion) removeFeedback(j int32, input []float64) {
+	s, window := &d.stations[j], d.responses[j].scale/2
+	var echo float64
+	s.feedback, echo = d.loops.returns(j, func(i int32) float64 { return d.transparencyAt(i, window) })
+	if s.feedback > 0 {
+		floats.AddScaled(input, -echo, d.transport.(*randomTransport).leaving.at(j))
+		floats.Scale(1/(1-s.feedback), input)
+	}
+}
+
+// findScale solves for the time scale, which is proportional to the variability
+// that the queue sees at that scale. It returns the logarithm of its ratio to
+// start, and the input's average there. Newton's steps are kept in a bracket.
+func (d *dispersion) findScale(s *station, input []float64, start float64) (move, excess float64) {
+	const leastVariability = 0.01
+	unit, base := s.relaxation()/(1-s.feedback), 1+prolongedSCV(s.serviceSCV, s.feedback)
+	below, above := math.Inf(-1), math.Inf(1)
+	for range 400 {
+		scale := start * math.Exp(move)
+		var slope float64
+		excess, slope = d.average(input, scale)
+		variability := base + excess
+		if variability < leastVariability {
+			variability, slope = leastVariability, 0
+		}
+		gap := math.Log(unit * variability / scale)
+		step := min(max(gap/max(0.2, 1-slope/variability), -1), 1)
+		if math.Abs(step) < 1e-4 { // the error after it is its square
+			return move + step, excess + slope*step
+		}
+		if gap > 0 {
+			below = move
+		} else {
+			above = move
+		}
+		if move += step; move <= below || move >= above {
+			move = (below + above) / 2
+		}
+	}
+	return move, excess
+}
+
+// solveCurves brings a component's curves to their limit for the present time
+// scales. Sweeps alone would take very long over a nearly closed loop.
+func (d *dispersion) solveCurves(ctx context.Context, component []int32) error {
+	if d.system == nil {
+		d.system, d.correction = d.model.system("the dispersion curves", 1), make([]float64, len(d.stations))
+	}
+	residuals := d.newCurves(len(component))
+	for i, j := range component {
+		if residual := residuals.at(int32(i)); d.stations[j].queues() && ctx.Err() == nil {
+			d.transport.arrive(j, residual)
+			floats.Sub(residual, d.inputs.at(j))
+		}
+	}
+	for k, t := range d.times {
+		for i, j := range component {
+			d.correction[j] = residuals.at(int32(i))[k]
+			for a, end := d.graph.Into(j); a < end && d.stations[j].queues(); a++ {
+				d.system.Gain[a] = d.transport.gain(a, j) * d.transparencyAt(d.graph.From[a], t)
+			}
+		}
+		if err := d.system.SolveComponent(ctx, component, d.correction); err != nil {
+			return err
+		}
+		for _, j := range component {
+			if !math.IsInf(d.correction[j], 0) {
+				d.inputs.at(j)[k] += d.correction[j]
+			}
+			d.correction[j] = 0
+		}
+	}
+	for i := 0; i < len(component) && ctx.Err() == nil; i++ {
+		d.send(component[i])
+	}
+	return ctx.Err()
+}
+
+// equivalentSCV returns the SCV of the renewal process to which the station
+// would respond in the same way.
+func (r response) equivalentSCV(s *station) float64 {
+	if r.excess >= 0 {
+		return min(1+r.excess/s.load, maxArrivalSCV)
+	}
+	arrivals := s.rate * (1 - s.feedback) * r.scale
+	gap := func(scv float64) float64 {
+		x := 12 * arrivals / (1 + scv)
+		root := 1 + math.Sqrt(1+x)
+		return (scv-1)*x/(root*root) - r.excess
+	}
+	if gap(0) >= 0 {
+		return 0
+	}
+	return roots.Brent(gap, 0, 1, 1e-12)
+}

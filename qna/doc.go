@@ -1,0 +1,2 @@
+// Package qna predicts waiting in open networks of queues.
+package qna

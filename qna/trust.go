@@ -1,0 +1,113 @@
+package qna
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+)
+
+// exact reports whether the mean waits are exact. The exponential nodes then
+// form a network of product form, whose departures are Poisson, and the others
+// are M/G/1 queues fed by it.
+func (m *model) exact() bool {
+	if slices.ContainsFunc(m.streams, func(s stream) bool { return s.rate > 0 && !s.poisson }) {
+		return false
+	}
+	feeds := make([]bool, len(m.stations))
+	for _, from := range m.graph.From {
+		feeds[from] = true
+	}
+	for j, general := range m.generalService() {
+		s := &m.stations[j]
+		if s.overloaded || s.rate > 0 && (s.multiplier != 1 || general && (feeds[j] || s.servers > 1 || s.moveOn < 1)) {
+			return false
+		}
+	}
+	return true
+}
+
+// generalService marks the nodes whose service is not one exponential.
+func (m *model) generalService() []bool {
+	general := make([]bool, len(m.stations))
+	if !m.fixedRoutes() {
+		for j, node := range m.Nodes {
+			general[j] = !isExponential(node.Service)
+		}
+	}
+	for _, route := range m.Routes {
+		for _, visit := range route.Visits {
+			if service := m.serviceAt(visit); service.Mean() != m.stations[visit.Node].meanService || !isExponential(service) {
+				general[visit.Node] = true
+			}
+		}
+	}
+	return general
+}
+
+// inlet sums up the sources that enter at a node.
+type inlet struct {
+	peak   float64 // their greatest joint rate
+	bursty bool
+}
+
+// weakness is a region in which the waits deserve less trust.
+type weakness struct {
+	message string
+	applies func(s *station, sources inlet) bool
+}
+
+func (m *model) weaknesses() []weakness {
+	dispersion := m.method == Dispersion
+	return []weakness{{
+		"a multiplier is handled by Whitt's method, and its accuracy has not been measured",
+		func(s *station, _ inlet) bool { return s.multiplier != 1 },
+	}, {
+		"the on-off sources together stay below the capacity even at their peak, so the wait may be much overstated",
+		func(s *station, sources inlet) bool { return sources.bursty && sources.peak <= s.capacity() },
+	}, {
+		"Whitt's method ignores how long bursts last, so waits from here on may be wrong by a large factor",
+		func(_ *station, sources inlet) bool { return sources.bursty && !dispersion },
+	}, {
+		"the arrival or service SCV is above 20, where the accuracy has not been measured",
+		func(s *station, _ inlet) bool { return max(s.arrivalSCV, s.serviceSCV) > 20 },
+	}, {
+		"with over 20 servers and arrivals far from Poisson the wait may be wrong by a large factor, and is understated if they are bursty",
+		func(s *station, _ inlet) bool { return s.servers > 20 && math.Abs(s.arrivalSCV-1) > 0.25 },
+	}}
+}
+
+// warnings names every overloaded node, and the first node with each weakness.
+func (m *model) warnings() (warnings []teletraffic.Warning) {
+	for j := range m.stations {
+		if s := &m.stations[j]; s.overloaded {
+			warnings = append(warnings, teletraffic.Warning{
+				Kind: teletraffic.WarnOverload, Place: m.place(j),
+				Message: fmt.Sprintf("the load is %.4g, so the queue grows without bound", s.load),
+			})
+		}
+	}
+	inlets := make([]inlet, len(m.stations))
+	for _, source := range m.streams {
+		if in := &inlets[source.node]; source.rate > 0 {
+			in.peak += source.count * source.peak
+			in.bursty = in.bursty || source.bursty
+		}
+	}
+	for _, weak := range m.weaknesses() {
+		first, count := 0, 0
+		for j := range slices.Backward(inlets) {
+			if s := &m.stations[j]; s.queues() && weak.applies(s, inlets[j]) {
+				first, count = j, count+1
+			}
+		}
+		if count > 1 {
+			weak.message += fmt.Sprintf(" (%d such nodes in all)", count)
+		}
+		if count > 0 {
+			warnings = append(warnings, teletraffic.Warning{Kind: teletraffic.WarnWeakMethod, Place: m.place(first), Message: weak.message})
+		}
+	}
+	return warnings
+}
