@@ -19,7 +19,8 @@
 // default from the [Pair] method. Against simulations of 50 systems of 2 to 16
 // queues limited to 1, with arrivals of SCV 0.25 to 8, its median error is 0.8%,
 // the 90th percentile 2.7% and the worst 21%; [Sarachik2] has 6.8%, 58% and
-// 118%. Limits above 1 about double the error. [Result.Warnings] names the
+// 118%. Limits above 1 about double the error, and exhaustive queues with
+// arrivals far from Poisson have a median of 5%. [Result.Warnings] names the
 // known weak spots, and docs/polling.md has the formulas and measurements.
 //
 // # Sources

@@ -33,9 +33,12 @@ func pairWaits(ctx context.Context, r ring) ([]float64, error) {
 		}
 	}
 	free := r.with(func(s *station) { s.limit, s.arrivalSCV = math.Inf(1), 1 })
-	exact, err := DescendantSet.waits(ctx, free)
-	if err != nil || free.stress < emptyStress {
-		return waits, err
+	if free.stress < emptyStress {
+		return waits, nil
+	}
+	exact, err := descendantSetWaits(ctx, free)
+	if err != nil {
+		return nil, err
 	}
 	approximate, err := newPairModel(free).solve(ctx)
 	if err != nil {
@@ -63,6 +66,8 @@ type pairModel struct {
 	ahead  []float64 // [i][j]: chance that an arrival at i lets one waiting at j go first
 	spill  []float64 // [i][j]: relative effect of the burstiness of i on j
 	matrix []float64
+
+	backlogs []backlogPair // scratch for one row
 }
 
 // pairQueue is one queue's part of a pairModel.
@@ -101,7 +106,7 @@ func newPairModel(r ring) *pairModel {
 	n := len(r.stations)
 	space := make([]float64, 3*n*n)
 	m := &pairModel{
-		ring: active, queues: make([]pairQueue, n),
+		ring: active, queues: make([]pairQueue, n), backlogs: make([]backlogPair, n),
 		ahead: space[:n*n], spill: space[n*n : 2*n*n], matrix: space[2*n*n:],
 	}
 	m.prepare()
@@ -170,10 +175,10 @@ func (m *pairModel) pass(ctx context.Context, waits, next []float64) error {
 	}
 	m.locateServer()
 	for _, stage := range []func(i int){m.estimateSpill, m.estimateOrder, func(i int) { next[i] = m.equation(i) }} {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
 		for i := range m.queues {
+			if i%32 == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 			stage(i)
 		}
 	}

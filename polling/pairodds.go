@@ -94,11 +94,17 @@ func (m *pairModel) estimateOrder(i int) {
 	n, p := len(m.queues), &m.queues[i]
 	for j := i + 1; j < n; j++ {
 		q := &m.queues[j]
-		backlogP, backlogQ := p.backlog(q, m.spill[j*n+i]), q.backlog(p, m.spill[i*n+j])
+		m.backlogs[j] = backlogPair{
+			first: p.backlog(q, m.spill[j*n+i]), second: q.backlog(p, m.spill[i*n+j]), power: m.sharpness(p, q),
+		}
+	}
+	findNorms(m.backlogs[i+1:])
+	for j := i + 1; j < n; j++ {
+		q, backlogP, backlogQ := &m.queues[j], m.backlogs[j].first, m.backlogs[j].second
 		both := backlogP + backlogQ
 		damping := 1 + 0.37*both*m.tieScale
 		tie := damping / (damping + both*m.tieScale*(1+0.37*both*m.tieTail))
-		perBacklog := (1 - tie) / norm(backlogP, backlogQ, m.sharpness(p, q))
+		perBacklog := (1 - tie) / m.backlogs[j].norm
 		perPresence := tie / (m.totalPresence + p.lag + q.lag)
 		between := q.position - p.position
 		m.ahead[i*n+j] = p.passed(q, between)*perPresence + backlogP*perBacklog
@@ -134,10 +140,27 @@ func (m *pairModel) sharpness(p, q *pairQueue) float64 {
 	return 1 + 2*shared*flowP*flowQ/own
 }
 
-// norm returns (a^power + b^power)^(1/power), without overflow.
-func norm(a, b, power float64) float64 {
-	if a < b {
-		a, b = b, a
+// backlogPair holds the backlogs of two queues, their sharpness, and the norm
+// (first^power + second^power)^(1/power).
+type backlogPair struct{ first, second, power, norm float64 }
+
+// findNorms sets each norm, with the larger backlog factored out against
+// overflow. Most of the method's time is spent here, and a loop for each
+// function lets the processor overlap calls that would otherwise wait on one
+// another.
+func findNorms(pairs []backlogPair) {
+	for i := range pairs {
+		p := &pairs[i]
+		p.norm = -p.power * math.Abs(math.Log(p.first/p.second))
 	}
-	return a * math.Exp(math.Log(1+math.Exp(power*math.Log(b/a)))/power)
+	for i := range pairs {
+		pairs[i].norm = 1 + math.Exp(pairs[i].norm)
+	}
+	for i := range pairs {
+		pairs[i].norm = math.Log(pairs[i].norm) / pairs[i].power
+	}
+	for i := range pairs {
+		p := &pairs[i]
+		p.norm = max(p.first, p.second) * math.Exp(p.norm)
+	}
 }

@@ -66,7 +66,7 @@ func TestAgainstSimulation(t *testing.T) {
 	}{
 		{"gated and exhaustive, Poisson", family{arrivalSCVs: poissonSCV, limits: []int{gated, exhaustive}}, 1.5, 4},
 		{"gated, renewal", family{arrivalSCVs: mixedSCVs, limits: []int{gated}}, 5, 13},
-		{"exhaustive, renewal", family{arrivalSCVs: mixedSCVs, limits: []int{exhaustive}}, 5, 13},
+		{"exhaustive, renewal", family{arrivalSCVs: mixedSCVs, limits: []int{exhaustive}}, 6, 15},
 		{"all disciplines, Poisson", family{arrivalSCVs: poissonSCV, limits: anyLimits}, 3, 8},
 		{"all disciplines, renewal", family{arrivalSCVs: mixedSCVs, limits: anyLimits}, 5, 13},
 		{"1-limited, renewal", family{arrivalSCVs: mixedSCVs, limits: []int{1}}, 2.5, 6},

@@ -46,7 +46,7 @@ func (s System) warnings(result Result, stable ring) []teletraffic.Warning {
 			}
 		}
 	default:
-		if weakness := publishedWeakness(stable); weakness != "" {
+		if weakness := publishedWeakness(result.Method, stable); weakness != "" {
 			warn(teletraffic.WarnWeakMethod, "", weakness+"; the default method is more accurate")
 		}
 	}
@@ -63,7 +63,7 @@ func pairWeakness(r ring, s *station, stress float64) string {
 		return fmt.Sprintf("arrivals of SCV %.4g are outside the range %v to %v for which the method was calibrated",
 			s.arrivalSCV, leastMeasuredSCV, mostMeasuredSCV)
 	case !s.limited() && (s.arrivalSCV < smoothSCV || s.arrivalSCV > burstySCV):
-		return "a gated or exhaustive queue has arrivals far from Poisson: waits may be out by 30%"
+		return "a gated or exhaustive queue has arrivals far from Poisson: waits may be out by 35%"
 	case dominant && s.arrivalSCV < smoothSCV:
 		return "smooth arrivals bring much of the work: waits may be out by 25%"
 	case dominant && s.limited() && s.limit > 1:
@@ -74,12 +74,14 @@ func pairWeakness(r ring, s *station, stress float64) string {
 	return ""
 }
 
-func publishedWeakness(r ring) string {
+func publishedWeakness(m Method, r ring) string {
 	switch {
 	case !r.every(poisson):
 		return "with arrivals that are not Poisson, waits may be out by 100%"
 	case r.stress > heavyStress:
 		return "in heavy traffic, waits may be out by 50% or more"
+	case m == Kuehn:
+		return "waits may be 25% too low even in moderate traffic"
 	}
 	return ""
 }
