@@ -1,0 +1,212 @@
+package matrixgeo
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+)
+
+// Multiplexer is a link and its buffer, shared by independent sources.
+//
+// Under [Fluid] and [Rikli] the queue and the buffer hold the backlog that builds
+// while the sources together send more than Capacity. Under [MMPP] they count
+// every cell, including the one being sent, and constant traffic too arrives at
+// random.
+//
+// The cost of an exact answer grows with [Traffic.Phases]. No method takes more
+// than 250,000, unless the peak rate fits the link. Within that:
+//
+//   - Fluid takes 6000 phases that overload the link, and for Loss their number
+//     times that of all phases may be 1e8. Five thousand phases take about 0.1 s.
+//   - MMPP takes 6000 phases.
+//   - Rikli takes what fits in 2 GB, some ninety video sources, and for Loss 3000
+//     phases, which take a minute. So does any Loss within 1e-5 of a load of 1.
+//
+// A larger model gets [teletraffic.ErrTooLarge] before any costly work;
+// [Multiplexer.ApproximateLoss] takes any size.
+type Multiplexer struct {
+	// Traffic is all the sources.
+	Traffic Traffic
+	// Capacity is the link's rate in cells per unit time, from 1e-18 to 1e18.
+	Capacity float64
+	// Method chooses the model. The default is [Fluid].
+	Method Method
+	// Progress, if not nil, is told how far the work has come.
+	Progress teletraffic.Progress
+}
+
+// Result is the steady state of a [Multiplexer] whose buffer has no limit.
+type Result struct {
+	// Queue is the distribution of the queue in cells, at a random time. Divide by
+	// Capacity for the time that it takes to send.
+	Queue Distribution
+	// Load is the mean rate over the capacity.
+	Load float64
+
+	Method Method
+	// Exact says that the result is that of the model which Method names.
+	Exact    bool
+	Warnings []teletraffic.Warning
+}
+
+// LossResult is the loss from a [Multiplexer] whose buffer has a limit.
+type LossResult struct {
+	// Loss is the share of all cells that are lost.
+	Loss float64
+	// Load is the mean rate offered over the capacity.
+	Load float64
+
+	Method   Method
+	Exact    bool
+	Warnings []teletraffic.Warning
+}
+
+var _ teletraffic.Model[Result] = Multiplexer{}
+
+// Validate reports the first fault in m.
+func (m Multiplexer) Validate() error { return m.validate(check.New(packageName)) }
+
+func (m Multiplexer) validate(c *check.Checker) error {
+	c.Between("Capacity", m.Capacity, leastRate, greatestRate)
+	m.Method.validate(c)
+	m.Traffic.validate(c, "Traffic")
+	return c.Err()
+}
+
+// maxBuffer limits a buffer, in cells.
+const maxBuffer = 1e30
+
+func checkBuffer(c *check.Checker, buffer float64) { c.Between("buffer", buffer, 0, maxBuffer) }
+
+// Solve finds the distribution of the queue. It returns
+// [teletraffic.ErrUnstable] at a load of 1 or more, and under [Rikli] also a hair
+// below that, where the model itself has no steady state.
+func (m Multiplexer) Solve(ctx context.Context) (Result, error) {
+	if err := m.Validate(); err != nil {
+		return Result{}, err
+	}
+	j := newJob(ctx, m.Progress)
+	result, err := m.link().solve(j)
+	return finish(j, result, err)
+}
+
+// Loss returns the exact loss ratio, at any load, with room for buffer cells,
+// from 0 to 1e30. Rikli and MMPP round the buffer down to whole cells.
+//
+// The loss ratio is often ten times less than the chance that an unlimited queue
+// exceeds the buffer. [Fluid] and [Rikli] miss the loss that comes from cells
+// arriving together, which rules in buffers of tens of cells; add
+// [Multiplexer.CellScaleLoss] for that.
+func (m Multiplexer) Loss(ctx context.Context, buffer float64) (LossResult, error) {
+	return m.loss(ctx, buffer, (*link).loss)
+}
+
+func (m Multiplexer) loss(ctx context.Context, buffer float64, find func(*link, *job, float64) (LossResult, error)) (LossResult, error) {
+	c := check.New(packageName)
+	checkBuffer(c, buffer)
+	if err := m.validate(c); err != nil {
+		return LossResult{}, err
+	}
+	j := newJob(ctx, m.Progress)
+	result, err := find(m.link(), j, buffer)
+	return finish(j, result, err)
+}
+
+// link is a checked Multiplexer.
+type link struct {
+	groups               Traffic // merged
+	constant, mean, peak float64
+	capacity             float64
+	method               Method
+}
+
+func (m Multiplexer) link() *link {
+	l := &link{capacity: m.Capacity, method: cmp.Or(m.Method, Fluid)}
+	l.groups, l.constant = m.Traffic.merged()
+	l.mean, l.peak = l.constant+l.groups.MeanRate(), l.constant+l.groups.PeakRate()
+	return l
+}
+
+func (l *link) load() float64 { return l.mean / l.capacity }
+
+// excess returns rate less the capacity, or 0 if they tie.
+func (l *link) excess(rate float64) float64 {
+	if math.Abs(rate-l.capacity) <= tie*l.capacity {
+		return 0
+	}
+	return rate - l.capacity
+}
+
+// neverQueues reports whether the buffer stays empty.
+func (l *link) neverQueues() bool {
+	return l.peak == 0 || l.method != MMPP && l.excess(l.peak) <= 0
+}
+
+func (l *link) solve(j *job) (Result, error) {
+	result := Result{Load: l.load(), Method: l.method, Exact: true}
+	if l.neverQueues() {
+		return result, nil
+	}
+	if err := requireStable(result.Load); err != nil {
+		return result, err
+	}
+	p, err := l.phases()
+	if err != nil {
+		return result, err
+	}
+	if l.method == Rikli {
+		result.Queue, result.Warnings, err = p.semiMarkovQueue(j)
+		return result, err
+	}
+	e, err := p.expand(j)
+	if err != nil {
+		return result, err
+	}
+	result.Warnings = roundingWarnings(100 * epsilon / (1 - result.Load))
+	result.Queue, err = e.queue()
+	return result, err
+}
+
+func (l *link) loss(j *job, buffer float64) (LossResult, error) {
+	curve, err := l.lossCurve(j, buffer)
+	if err != nil {
+		return LossResult{}, err
+	}
+	loss, err := curve(buffer)
+	return LossResult{Loss: loss, Load: l.load(), Method: l.method, Exact: true}, err
+}
+
+// nearCritical is how close to a load of 1 the expansion in modes can find a loss:
+// its rounding grows as the inverse square of that distance.
+const nearCritical = 1e-5
+
+// lossCurve does the work that buffers of leastBuffer or more have in common, and
+// returns the loss ratio as a function of the buffer.
+func (l *link) lossCurve(j *job, leastBuffer float64) (func(float64) (float64, error), error) {
+	switch {
+	case l.neverQueues():
+		return func(float64) (float64, error) { return 0, nil }, nil
+	case l.method == Fluid && l.excess(l.constant) >= 0:
+		return func(float64) (float64, error) { return probability(1 - 1/l.load()), nil }, nil
+	}
+	p, err := l.phases()
+	if err != nil {
+		return nil, err
+	}
+	var lossRate func(float64) (float64, error)
+	if l.method == Rikli || math.Abs(l.load()-1) < nearCritical {
+		lossRate, err = p.lossByStrips(j)
+	} else {
+		lossRate, err = p.lossByModes(j, leastBuffer)
+	}
+	return func(buffer float64) (float64, error) {
+		if l.method != Fluid {
+			buffer = math.Floor(buffer)
+		}
+		rate, err := lossRate(buffer)
+		return probability(rate / l.mean), err
+	}, err
+}
