@@ -1,0 +1,104 @@
+package fluid
+
+import "gonum.org/v1/gonum/floats"
+
+// workload is a FIFO server on the lattice: the distribution of its unfinished
+// work, and for each visit a calendar of when its jobs will begin service.
+type workload struct {
+	*ledger
+	services services
+	cells    pmf
+	start    [][]float64
+	waiting  []float64 // jobs not yet in service, by visit
+}
+
+func newWorkload(book *ledger, s services) *workload {
+	w := &workload{ledger: book, services: s, cells: pmf{1}, waiting: make([]float64, len(s.visits))}
+	for range s.visits {
+		w.start = append(w.start, make([]float64, book.steps))
+	}
+	return w
+}
+
+// loadBacklog queues the jobs that are present at time 0.
+func (w *workload) loadBacklog() {
+	jobs := floats.Sum(w.number)
+	if jobs == 0 {
+		return
+	}
+	service := w.services.mixture(nil, w.services.laws, w.number)
+	w.cells = w.services.mixture(nil, w.services.first, w.number)
+	var starts, spare pmf
+	for n := 1.0; n < jobs && w.work.err == nil; n++ {
+		starts = starts.plus(1, w.cells[1:], 0)
+		w.cells, spare = spare.convolution(w.cells, service, w.work).trimmed(fineTail), w.cells
+	}
+	for slot, v := range w.services.visits {
+		share := v.backlog / jobs
+		enter(w.leave[slot], 0, share, w.services.first[v.law][1:])
+		enter(w.start[slot], 0, share, starts)
+		w.waiting[slot] = v.backlog - share
+	}
+}
+
+// book enters a visit's admitted jobs, which begin service over the coming
+// steps as jobs times spread, and then begins the services due in this step.
+func (w *workload) book(slot int, admitted, jobs float64, spread pmf) {
+	enter(w.start[slot], w.now, jobs, spread)
+	w.waiting[slot] += admitted - w.start[slot][w.now]
+	w.work.spend(len(spread))
+}
+
+// serve books the departures of the jobs that begin service in this step.
+func (l *ledger) serve(slot int, admitted, started float64, service pmf) {
+	enter(l.leave[slot], l.now, started, service)
+	l.number[slot] += admitted - l.leave[slot][l.now]
+}
+
+// flow takes a step without a Capacity.
+func (w *workload) flow(k *kernel, arrivals []float64) {
+	k.set(arrivals)
+	w.cells = k.apply(w.cells.drained())
+	for slot, jobs := range arrivals {
+		w.book(slot, jobs, jobs, k.found)
+	}
+}
+
+// fifoEngine is the lattice for a FIFO station with no Capacity.
+type fifoEngine struct {
+	*workload
+	kernel  *kernel
+	shadows []*shadow
+}
+
+func newFIFOEngine(book *ledger) *fifoEngine {
+	s := newServices(book.station, book.step)
+	book.lookahead = s.shortest()
+	e := &fifoEngine{newWorkload(book, s), newKernel(s, book.work, fifoTail), newShadows(book)}
+	e.loadBacklog()
+	return e
+}
+
+func (e *fifoEngine) advance(arrivals []float64) {
+	e.flow(e.kernel, arrivals)
+	for slot, jobs := range arrivals {
+		e.serve(slot, jobs, e.start[slot][e.now], e.services.of(slot))
+	}
+	for _, s := range e.shadows {
+		s.advance(arrivals)
+	}
+}
+
+func (e *fifoEngine) record(i int, weight float64) {
+	wait := e.step * e.cells.meanWork()
+	e.station.utilisation[i] += weight * (1 - e.cells[0])
+	for slot, v := range e.station.visits {
+		v.number[i] += weight * e.number[slot]
+		v.wait[i] += weight * wait
+	}
+	if len(e.shadows) > 0 {
+		e.correctSpacing(i, weight, wait)
+	}
+}
+
+func (*fifoEngine) finish([]float64) {}

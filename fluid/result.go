@@ -1,0 +1,209 @@
+package fluid
+
+import (
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/infjson"
+)
+
+// Result is the course of a [Network] over time. Every curve in it has one
+// value for each of Times, and is a mean over all the ways that chance could
+// go, as if over very many simulations.
+type Result struct {
+	// Times are the network's Times, or their default.
+	Times []float64
+	// Nodes and Flows are in the network's order.
+	Nodes []NodeResult
+	Flows []FlowResult
+	// Method is the roughest that any node needed, in the order
+	// [Uniformization], [Lattice], [SharmaTipper].
+	Method Method
+	// Exact reports that the only error is that of the time step. It is false
+	// if any node feeds another or is solved by [SharmaTipper].
+	Exact bool
+	// Stiff reports that the equations of [SharmaTipper] went to the implicit
+	// integrator, as the horizon spans too many service times for another.
+	Stiff    bool
+	Warnings []teletraffic.Warning
+}
+
+// NodeResult is the course of one node, all flows together.
+type NodeResult struct {
+	Name string
+	// Method is the one used at this node.
+	Method Method
+	// Step is its time step, or 0 if that varied.
+	Step float64
+	// MeanNumber is the number of jobs present, counting those in service.
+	MeanNumber []float64
+	// Utilisation is the share of the servers that are busy.
+	Utilisation []float64
+	// Throughput is the number of jobs that finish service per unit time.
+	Throughput []float64
+	// Loss is the probability that an arrival finds the node full.
+	Loss []float64
+	// Lost is the number of jobs refused since time 0.
+	Lost []float64
+	// MeanWait is the wait of an arrival that is admitted, without its own
+	// service. Where flows differ, as under Priority, it is the longest.
+	MeanWait []float64
+}
+
+// FlowResult is the course of one flow, from end to end.
+type FlowResult struct {
+	Name string
+	// Hops follow the flow's route.
+	Hops []HopResult
+	// MeanSojourn is the time that a job which enters now, and is not lost,
+	// takes to leave the last node: waits, services and Delays. It meets each
+	// node's wait as of its mean time of arrival there, or as of the horizon if
+	// that is earlier.
+	MeanSojourn []float64
+	// Throughput is the number of jobs that leave the last node per unit time.
+	Throughput []float64
+	// Loss is the probability that a job which enters now is lost on the way.
+	Loss []float64
+	// Lost is the number of jobs refused since time 0, at all nodes.
+	Lost []float64
+}
+
+// HopResult is the course of one flow at one node.
+type HopResult struct {
+	// Node is the node's index.
+	Node int
+	// MeanNumber is the number of the flow's jobs present, counting those in
+	// service.
+	MeanNumber []float64
+	// Throughput is the number that finish service per unit time.
+	Throughput []float64
+	// Lost is the number refused since time 0.
+	Lost []float64
+	// MeanWait is the wait of a job that arrives at this node now and is
+	// admitted, without its own service. Under Priority it depends on later
+	// arrivals, whose rates are taken to stay as they are at the horizon; it is
+	// +Inf if they would shut the job out for good.
+	MeanWait []float64
+}
+
+// MarshalJSON writes the result with an infinity as the string "+Inf".
+func (r Result) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
+
+// MarshalJSON writes the result with an infinity as the string "+Inf".
+func (r NodeResult) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
+
+// MarshalJSON writes the result with an infinity as the string "+Inf".
+func (r FlowResult) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
+
+// MarshalJSON writes the result with an infinity as the string "+Inf".
+func (r HopResult) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
+
+// report gathers the solvers' curves at the reporting times.
+type report struct {
+	*layout
+	picks []int // the reporting times, as indices of layout.times
+}
+
+func (l *layout) result() Result {
+	res := Result{Times: slices.Clone(l.Times), Method: Uniformization, Exact: true}
+	if len(res.Times) == 0 {
+		res.Times = evenTimes(l.horizon)
+	}
+	r := report{l, make([]int, len(res.Times))}
+	for i, t := range res.Times {
+		r.picks[i] = reached(l.times, t) - 1
+	}
+	for _, s := range l.stations {
+		s.tidy()
+		res.Exact = res.Exact && s.exact()
+		if s.method != Uniformization && res.Method != SharmaTipper {
+			res.Method = s.method
+		}
+		res.Warnings = append(res.Warnings, s.warnings(l.Method)...)
+	}
+	for _, s := range l.all {
+		if len(s.visits) == 0 {
+			s.method = res.Method
+		}
+		res.Nodes = append(res.Nodes, r.node(s))
+	}
+	for i, route := range l.routes {
+		res.Flows = append(res.Flows, r.flow(l.Flows[i].Name, route))
+	}
+	return res
+}
+
+// tidy removes the rounding errors that take a curve out of its range.
+func (s *station) tidy() {
+	for i := range s.loss {
+		s.loss[i] = min(1, max(0, s.loss[i]))
+		s.utilisation[i] = min(1, max(0, s.utilisation[i]))
+	}
+	for _, v := range s.visits {
+		lost := 0.0
+		for i := range v.number {
+			lost = max(lost, v.lost[i])
+			v.number[i], v.wait[i], v.throughput[i], v.lost[i] = max(0, v.number[i]), max(0, v.wait[i]), max(0, v.throughput[i]), lost
+		}
+	}
+}
+
+func (r report) zeros() []float64 { return make([]float64, len(r.picks)) }
+
+// add adds a curve's values at the reporting times to sum, and returns sum.
+func (r report) add(sum, curve []float64) []float64 {
+	for i, pick := range r.picks {
+		sum[i] += curve[pick]
+	}
+	return sum
+}
+
+func (r report) pick(curve []float64) []float64 { return r.add(r.zeros(), curve) }
+
+func (r report) node(s *station) NodeResult {
+	res := NodeResult{
+		Name: s.Name, Method: s.method, Step: s.step, Utilisation: r.pick(s.utilisation), Loss: r.pick(s.loss),
+		MeanNumber: r.zeros(), Throughput: r.zeros(), Lost: r.zeros(), MeanWait: r.zeros(),
+	}
+	for _, v := range s.visits {
+		r.add(res.MeanNumber, v.number)
+		r.add(res.Throughput, v.throughput)
+		r.add(res.Lost, v.lost)
+		for i, pick := range r.picks {
+			res.MeanWait[i] = max(res.MeanWait[i], v.wait[pick])
+		}
+	}
+	return res
+}
+
+func (r report) flow(name string, route []*visit) FlowResult {
+	res := FlowResult{
+		Name: name, MeanSojourn: r.zeros(), Loss: r.zeros(), Lost: r.zeros(),
+		Throughput: r.pick(route[len(route)-1].throughput),
+	}
+	for _, v := range route {
+		res.Hops = append(res.Hops, HopResult{
+			Node: v.station.index, MeanNumber: r.pick(v.number), Throughput: r.pick(v.throughput),
+			Lost: r.pick(v.lost), MeanWait: r.pick(v.wait),
+		})
+		r.add(res.Lost, v.lost)
+		for i, pick := range r.picks {
+			arrival := r.times[pick] + res.MeanSojourn[i] + v.delay
+			if v.station.Capacity > 0 {
+				res.Loss[i] += (1 - res.Loss[i]) * min(1, r.at(v.station.loss, pick, arrival))
+			}
+			res.MeanSojourn[i] += v.delay + r.at(v.wait, pick, arrival) + v.mean
+		}
+	}
+	return res
+}
+
+// at interpolates a curve at a time t no earlier than r.times[first].
+func (r report) at(curve []float64, first int, t float64) float64 {
+	end := min(first+2, len(curve)) // t is seldom much later
+	if t > r.times[end-1] {
+		end = len(curve)
+	}
+	return Linear{Times: r.times[first:end], Values: curve[first:end]}.At(min(t, math.MaxFloat64))
+}

@@ -1,0 +1,82 @@
+package fluid
+
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic"
+)
+
+// shadow is the queue that the jobs from one upstream node would form by
+// themselves if they were Poisson. They have in truth been spaced out already,
+// so that much queueing is taken off what the station reports.
+type shadow struct {
+	*workload
+	kernel   *kernel
+	slots    []int // of the sender's jobs, among the station's visits
+	arrivals []float64
+}
+
+// spaced reports whether jobs from sender get the spacing correction.
+func (s *station) spaced(sender *station) bool {
+	return s.method == Lattice && s.fixed() && sender.fixed() && s.levels == 1 && s.Capacity == 0
+}
+
+func newShadows(book *ledger) (shadows []*shadow) {
+	var senders []*station
+	slots := map[*station][]int{}
+	for slot, v := range book.station.visits {
+		if v.from == nil || !book.station.spaced(v.from.station) {
+			continue
+		}
+		if slots[v.from.station] == nil {
+			senders = append(senders, v.from.station)
+		}
+		slots[v.from.station] = append(slots[v.from.station], slot)
+	}
+	for _, sender := range senders {
+		faster := teletraffic.Constant(min(sender.demand.mean, book.station.demand.mean))
+		s := services{laws: []pmf{servicePMF(faster, book.step)}}
+		for _, slot := range slots[sender] {
+			s.visits = append(s.visits, book.station.visits[slot])
+		}
+		shadows = append(shadows, &shadow{newWorkload(book, s), newKernel(s, book.work, fifoTail), slots[sender], make([]float64, len(s.visits))})
+	}
+	return shadows
+}
+
+func (s *shadow) advance(arrivals []float64) {
+	for i, slot := range s.slots {
+		s.arrivals[i] = arrivals[slot]
+	}
+	s.flow(s.kernel, s.arrivals)
+}
+
+// correctSpacing takes the shadows' queues off the curves at time index i. Each
+// is shared out according to whose job is in service: while it is another
+// flow's, the spaced jobs do bunch up, and that flow has the benefit.
+func (e *fifoEngine) correctSpacing(i int, weight, wait float64) {
+	n := len(e.number)
+	serving, fewer, sooner := make([]float64, n), make([]float64, n), make([]float64, n)
+	floats.SubTo(serving, e.number, e.waiting)
+	for _, s := range e.shadows {
+		queue, others := floats.Sum(s.waiting), floats.Sum(serving)
+		for _, slot := range s.slots {
+			others -= serving[slot]
+		}
+		own, shadowWait := 0, e.step*s.cells.meanWork()
+		for slot, v := range e.station.visits {
+			if own < len(s.slots) && s.slots[own] == slot {
+				fewer[slot] += s.waiting[own] * (1 - others)
+				sooner[slot] += shadowWait * (1 - others)
+				own++
+			} else {
+				fewer[slot] += queue * serving[slot]
+				sooner[slot] += queue * v.mean
+			}
+		}
+	}
+	for slot, v := range e.station.visits {
+		v.number[i] -= weight * min(fewer[slot], e.waiting[slot])
+		v.wait[i] -= weight * min(sooner[slot], wait)
+	}
+}

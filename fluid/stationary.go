@@ -1,0 +1,143 @@
+package fluid
+
+import "math"
+
+// logFloor stands for the logarithm of a probability too small to matter.
+const logFloor = -700
+
+func logistic(x float64) float64 { return 1 / (1 + math.Exp(-x)) }
+
+// occupancy sums up a distribution on the states 0 to last.
+type occupancy struct {
+	last    float64
+	mean    float64
+	room    float64 // last - mean, kept apart for its digits
+	logLast float64 // the logarithm of the last state's probability
+}
+
+// extended appends n states, each exp(logRatio) times as likely as the one
+// before, in a time that does not depend on n.
+func (o occupancy) extended(logRatio, n float64) occupancy {
+	if n == 0 {
+		return o
+	}
+	logOdds := o.logLast + logRatio + logGeometricSum(logRatio, n)
+	added, kept := logistic(logOdds), logistic(-logOdds)
+	return occupancy{
+		last:    o.last + n,
+		mean:    kept*o.mean + added*(o.last+1+geometricMean(logRatio, n)),
+		room:    kept*(o.room+n) + added*geometricMean(-logRatio, n),
+		logLast: math.Log(added) - logGeometricSum(-logRatio, n),
+	}
+}
+
+// logGeometricSum returns the logarithm of the sum of exp(i*logRatio) for i
+// from 0 to n-1.
+func logGeometricSum(logRatio, n float64) float64 {
+	if logRatio == 0 {
+		return math.Log(n)
+	}
+	fall := -math.Abs(logRatio)
+	return (n-1)*max(0, logRatio) + math.Log(math.Expm1(n*fall)/math.Expm1(fall))
+}
+
+// geometricMean returns the mean of i under the weights of [logGeometricSum].
+func geometricMean(logRatio, n float64) float64 {
+	if math.Abs(n*logRatio) < 1e-3 {
+		return (n-1)/2 + logRatio*(n*n-1)/12
+	}
+	return 1/math.Expm1(-logRatio) - n/math.Expm1(-n*logRatio)
+}
+
+// erlangStates returns the states 0 to servers of M/M/c at an offered load in
+// erlangs. The last one's probability is Erlang's B formula.
+func erlangStates(servers int, offered float64) occupancy {
+	o, blocking := occupancy{last: float64(servers)}, 1.0
+	for j := 1.0; j <= o.last; j++ {
+		passing := j / (j + offered*blocking)
+		blocking = offered * blocking / (j + offered*blocking)
+		o.mean, o.room = offered*passing, passing*(o.room+1)
+	}
+	o.logLast = max(logFloor, math.Log(blocking))
+	return o
+}
+
+// limitedMarkov returns the log odds of x/capacity and of loss in M/M/c/K.
+func limitedMarkov(servers, capacity int, logLoad float64) (fullness, loss float64) {
+	o := erlangStates(servers, float64(servers)*math.Exp(logLoad)).extended(logLoad, float64(capacity-servers))
+	return math.Log(o.mean / o.room), max(logFloor, o.logLast-math.Log(-math.Expm1(o.logLast)))
+}
+
+// embeddedStates is how many states of M/G/1/K are found one by one. Those
+// that follow are taken as geometric, which they soon are.
+const embeddedStates = 96
+
+// limitedGeneral returns the log odds of x/capacity and of loss in M/G/1/K, for
+// a service time of mean 1 with the given atoms. It uses the chain embedded at
+// departures.
+func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (fullness, loss float64) {
+	states := min(capacity, embeddedStates)
+	none, more, excess := arrivalsInService(values, weights, math.Exp(logLoad), states)
+	left := append(make([]float64, 0, states), 1) // the law of the number that a departure leaves
+	for j := 1; j < states; j++ {
+		next := left[0] * more[j-1]
+		for i := 1; i < j; i++ {
+			next += left[i] * more[j-i]
+		}
+		for i := range left {
+			left[i] *= none / (none + next) // as dividing next by none could overflow
+		}
+		left = append(left, next/(none+next))
+	}
+	o, lost := occupancy{last: float64(states - 1)}, 0.0
+	for j, p := range left {
+		o.mean += p * float64(j)
+		o.room += p * float64(states-1-j)
+		lost += p * excess[states-max(j, 1)]
+	}
+	logLost := math.Log(lost) // jobs lost per service
+	if last := left[states-1]; capacity > states && last < 1e-280 {
+		o.room, logLost = o.room+float64(capacity-states), logFloor
+	} else if capacity > states {
+		o.logLast = math.Log(last)
+		o = o.extended(min(-logFloor, math.Log(last/left[states-2])), float64(capacity-states))
+		logLost += o.logLast - math.Log(last)
+	}
+	return math.Log((o.mean + float64(capacity)*math.Exp(logLost)) / (o.room + 1)), max(logFloor, logLost)
+}
+
+// arrivalsInService returns P(A = 0), P(A > j) and E max(A-j, 0) for j < states,
+// where A counts the arrivals at a given rate during one service.
+func arrivalsInService(values, weights []float64, rate float64, states int) (none float64, more, excess []float64) {
+	more, excess = make([]float64, states), make([]float64, states)
+	exactly := make([]float64, 2*states+80)
+	for i, value := range values {
+		mean := rate * value
+		p := math.Exp(-mean)
+		none += weights[i] * p
+		if mean > float64(states+20) { // the tails are large, so complements are safe
+			tail, over := 1.0, mean
+			for j := range states {
+				tail -= p
+				more[j] += weights[i] * tail
+				excess[j] += weights[i] * over
+				over, p = over-tail, p*mean/float64(j+1)
+			}
+			continue
+		}
+		for j := 0; j < len(exactly) && p > 1e-300; j++ {
+			exactly[j] += weights[i] * p
+			p *= mean / float64(j+1)
+		}
+	}
+	tail, over := 0.0, 0.0 // summed from the far end, for their digits
+	for j := len(exactly) - 2; j >= 0; j-- {
+		tail += exactly[j+1]
+		over += tail
+		if j < states {
+			more[j] += tail
+			excess[j] += over
+		}
+	}
+	return none, more, excess
+}
