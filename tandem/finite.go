@@ -1,0 +1,173 @@
+package tandem
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+)
+
+const (
+	maxPackets = 1_000_000
+	// maxLossWork bounds the multiplications of one search, to about a second.
+	maxLossWork = 4e9
+	// leastLoss is as low as losses are followed.
+	leastLoss = 1e-280
+)
+
+// PacketLoss returns the exact share of packets lost at a single server with
+// Poisson arrivals of the given rate >= 0 and room for 1 to 1,000,000 packets,
+// including the one being sent (M/G/1/K). The load may be 1 or more.
+//
+// A continuous service time, or a table of over 8,192 values, is replaced by a
+// table of about that size. If tens of thousands of packets fit and as many can
+// arrive during one service, the error may be [teletraffic.ErrTooLarge].
+func PacketLoss(ctx context.Context, rate float64, service teletraffic.Dist, packets int) (float64, error) {
+	c := check.New("tandem")
+	c.NonNegative("rate", rate)
+	checkTimes(c, "service", service)
+	c.AtLeast("packets", packets, 1)
+	c.Limit("packets", float64(packets), maxPackets)
+	if c.Err() != nil {
+		return 0, c.Err()
+	}
+	if load := rate * service.Mean(); load > 1e17 {
+		return 1, ctx.Err()
+	}
+	q, err := newFiniteQueue(ctx, rate, newMix(service, fineCells), packets)
+	for err == nil && q.room() < packets && !q.final() {
+		err = q.grow(ctx)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return q.loss(), nil
+}
+
+// finiteQueue is M/G/1/K for one K after another. The chances that a departure
+// leaves 0, 1, 2... packets behind keep their ratios whatever K is.
+type finiteQueue struct {
+	load float64
+	// With N arrivals during one service, none is P(N = 0), over[k] is P(N > k)
+	// and excess[k] is E[max(N - k, 0)]. Both slices are stored backwards, with
+	// k = 0 last, to make each convolution a dot product.
+	none         float64
+	over, excess []float64
+
+	left      []float64 // the chance of leaving n behind, over that of leaving 0
+	sum, work float64
+	// overflow is, below a load of 1, the chance that an unlimited queue holds
+	// room() packets or more.
+	overflow float64
+}
+
+// newFiniteQueue returns the queue with room for 1, able to grow to the limit.
+func newFiniteQueue(ctx context.Context, rate float64, service mix, limit int) (*finiteQueue, error) {
+	top := int(min(float64(limit), poissonReach(rate*service.longest())))
+	masses := make([]float64, top+1)
+	var over, excess float64 // at top
+	for i, t := range service.times {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		o, e := addPoisson(masses, rate*t, service.probs[i])
+		over, excess = over+o, excess+e
+	}
+	q := &finiteQueue{none: masses[0], left: []float64{1}, sum: 1}
+	for _, mass := range slices.Backward(masses) {
+		if over > 0 || len(q.over) >= top {
+			q.over, q.excess = append(q.over, over), append(q.excess, excess)
+		}
+		over += mass
+		excess += over
+	}
+	if len(q.over) == 0 { // nothing ever arrives
+		q.over, q.excess = []float64{0}, []float64{0}
+	}
+	q.load = q.excess[len(q.excess)-1]
+	q.overflow = q.load
+	return q, nil
+}
+
+// poissonReach is a count that a Poisson variable passes with a probability
+// below 1e-300.
+func poissonReach(mean float64) float64 { return mean + 40*math.Sqrt(mean) + 200 }
+
+// addPoisson adds weight times the Poisson probabilities of the given mean to
+// masses. It returns the weighted chance of passing the last index, and the
+// weighted mean excess over it.
+func addPoisson(masses []float64, mean, weight float64) (over, excess float64) {
+	top := float64(len(masses) - 1)
+	if mean-40*math.Sqrt(mean) > top {
+		return weight, weight * (mean - top)
+	}
+	add := func(k, mass float64) {
+		if k <= top {
+			masses[int(k)] += mass
+		} else {
+			over, excess = over+mass, excess+mass*(k-top)
+		}
+	}
+	mode, logPeak := math.Floor(mean), -mean
+	if mode > 0 {
+		logFactorial, _ := math.Lgamma(mode + 1)
+		logPeak += mode*math.Log(mean) - logFactorial
+	}
+	peak := weight * math.Exp(logPeak)
+	for k, mass := mode, peak; mass > 1e-300; k++ {
+		add(k, mass)
+		mass *= mean / (k + 1)
+	}
+	for k, mass := mode-1, peak; k >= 0 && mass > 1e-300; k-- {
+		mass *= (k + 1) / mean
+		add(k, mass)
+	}
+	return over, excess
+}
+
+// room returns K, which includes the packet being sent.
+func (q *finiteQueue) room() int { return len(q.left) }
+
+// loss is the usual (1-load) U/(1 - load U), for an overflow U, in a form that
+// holds at any load and subtracts nothing.
+func (q *finiteQueue) loss() float64 {
+	if q.saturated() {
+		return 1 - 1/q.load
+	}
+	return min(1, q.overflow/(1+q.load*q.sum))
+}
+
+// saturated reports whether the server is as good as never idle.
+func (q *finiteQueue) saturated() bool { return q.sum > 1e18 }
+
+// final reports whether more room would change nothing.
+func (q *finiteQueue) final() bool { return q.saturated() || q.overflow < leastLoss }
+
+// grow makes room for one more packet.
+func (q *finiteQueue) grow(ctx context.Context) error {
+	q.work += 2 * float64(min(len(q.left), len(q.over)))
+	if q.work > maxLossWork {
+		return &teletraffic.TooLargeError{Package: "tandem", What: "multiplications", Size: q.work, Limit: maxLossWork}
+	}
+	next := q.convolve(q.over) / q.none
+	q.left, q.sum = append(q.left, next), q.sum+next
+	if !q.saturated() {
+		q.overflow = q.convolve(q.excess)
+	}
+	return ctx.Err()
+}
+
+// convolve sums left[i] * term(n - max(i, 1)) over the n states so far.
+func (q *finiteQueue) convolve(backwards []float64) float64 {
+	n, zero := len(q.left), len(backwards)-1
+	count := min(n-1, zero)
+	sum := floats.Dot(q.left[n-count:], backwards[zero-count:zero])
+	if n-1 <= zero {
+		sum += backwards[zero-(n-1)]
+	}
+	return sum
+}

@@ -1,0 +1,132 @@
+package tandem
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/teletraffic/teletraffic"
+)
+
+// oddInput draws values that are mostly valid and mostly awkward.
+type oddInput struct{ *rand.Rand }
+
+func pickOne[T any](r oddInput, values ...T) T { return values[r.IntN(len(values))] }
+
+func (r oddInput) number() float64 {
+	if r.IntN(12) == 0 {
+		return pickOne(r, 0, -1, math.NaN(), math.Inf(1), math.Inf(-1), 1e-300, 1e300, 5e-324)
+	}
+	return pickOne(r, 1e-50, 1e-9, 0.01, 0.3, 1, 1, 2, 7, 1500, 1e9, 1e50)
+}
+
+func (r oddInput) share() float64 { return pickOne(r, 0, 0, 1e-300, 0.3, 0.5, 1, r.number()) }
+func (r oddInput) count() int {
+	return pickOne(r, 0, 1, 1, 1, 1, 2, 2, 3, 60, 100_000, -1, math.MaxInt)
+}
+
+func (r oddInput) load() float64 {
+	return pickOne(r, 0, 1e-300, 1e-30, 1e-6, 0.1, 0.5, 0.9, 1-1e-15, 1, 1+1e-15, r.number())
+}
+
+func (r oddInput) dist() teletraffic.Dist {
+	switch r.IntN(7) {
+	case 0:
+		return teletraffic.Constant(r.number())
+	case 1:
+		return teletraffic.Moments(r.number(), r.number())
+	case 2:
+		return teletraffic.Gamma(r.number(), r.number())
+	case 3:
+		return teletraffic.Uniform(r.share(), r.number())
+	}
+	return teletraffic.Table([]float64{r.share(), r.number(), r.number()}, []float64{r.number(), r.number(), r.share()})
+}
+
+// wantSane solves a model and requires a known error or a sound result.
+func wantSane[R any](t *testing.T, m teletraffic.Model[R], waits func(R) []Delay) {
+	t.Helper()
+	r, err := m.Solve(t.Context())
+	if err != nil {
+		if !errors.Is(err, teletraffic.ErrInvalid) && !errors.Is(err, teletraffic.ErrUnstable) && !errors.Is(err, teletraffic.ErrTooLarge) {
+			t.Errorf("%+v: %v", m, err)
+		}
+		return
+	}
+	for _, d := range waits(r) {
+		if !(d.Mean() >= 0 && d.StdDev() >= 0 && d.StdDev() < math.Inf(1) && d.Quantile(0.99) >= 0 && d.Survival(d.Mean()) <= d.Survival(0)*(1+1e-5)) {
+			t.Errorf("%+v: wait has %+v and 99%% point %v", m, d.moments, d.Quantile(0.99))
+		}
+	}
+	if chain, ok := any(&r).(*ChainResult); ok {
+		chain.ByLength = chain.ByLength[:1]
+	}
+	if text, err := json.Marshal(r); err != nil || strings.Contains(string(text), ":-") {
+		t.Errorf("%+v: JSON is %s, error %v", m, text, err)
+	}
+}
+
+func TestNoInputBreaksAModel(t *testing.T) {
+	for seed := range uint64(60) {
+		r := oddInput{rand.New(rand.NewPCG(seed, 15))}
+		service, servers, load := r.dist(), r.count(), r.load()
+		rate := load / service.Mean()
+		all := rate * float64(max(1, servers))
+		wantSane(t, Chain{Rate: rate, Service: service, Upstream: r.count()}, func(r ChainResult) []Delay { return []Delay{r.Wait} })
+		gaps := r.dist()
+		for _, arrivals := range []teletraffic.Dist{teletraffic.Poisson(all), gaps.Scale(1 / all / gaps.Mean())} {
+			wantSane(t, Queue{Arrivals: arrivals, Service: service, Servers: servers}, func(r QueueResult) []Delay { return []Delay{r.Wait} })
+		}
+		wantSane(t, Merge{
+			Rate: all, Service: service, Servers: servers, Branches: 1 + r.number(), Upstream: r.count(),
+			DepartingShare: r.share(), ExogenousShare: r.share(), IsolatedMeanWait: r.share(),
+			Method: pickOne(r, DefaultMethod, LeGall, LeGallSimplified),
+		}, func(r MergeResult) []Delay { return []Delay{r.Wait, r.Jitter} })
+		if load < 0.95 && service.SCV() < 100 || !(load < 1) { // the rest runs up to the limit on work
+			wantSane(t, Buffer{Rate: rate, PacketBytes: service, ByteRate: 1, TargetLoss: r.share()}, func(BufferResult) []Delay { return nil })
+		}
+		if loss, err := PacketLoss(t.Context(), rate, service, min(r.count(), 500)); err == nil && !(loss >= 0 && loss <= 1) {
+			t.Errorf("loss at rate %v with %v is %v", rate, service, loss)
+		}
+	}
+}
+
+func TestErrorsNameTheFault(t *testing.T) {
+	one := teletraffic.Constant(1)
+	for want, m := range map[string]interface{ Validate() error }{
+		"Rate is -1":          Chain{Rate: -1, Service: one, Upstream: 1},
+		"Upstream is 0":       Chain{Service: one},
+		"Service is not set":  Queue{Arrivals: one},
+		"Arrivals is not set": Queue{Service: one},
+		"at load 1.5":         Queue{Arrivals: teletraffic.Poisson(3), Service: one, Servers: 2},
+		"limit 10000":         Queue{Arrivals: one, Service: one, Servers: 10_001},
+		"Branches is 0.5":     Merge{Service: one, Branches: 0.5},
+		`Method is "boxma"`:   Merge{Service: one, Method: Boxma},
+		"one or two values":   Merge{Service: imix, Method: LeGallSimplified},
+		"TargetLoss is 0":     Buffer{PacketBytes: one, ByteRate: 1},
+	} {
+		if err := m.Validate(); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("error is %v, want %q", err, want)
+		}
+	}
+}
+
+func TestModelsStopWhenCancelled(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var errs [5]error
+	_, errs[0] = Chain{Rate: 0.1, Service: imix, Upstream: 1}.Solve(ctx)
+	_, errs[1] = poissonAt(0.5, imix, 2).Solve(ctx)
+	_, errs[2] = Merge{Rate: 0.1, Service: imix}.Solve(ctx)
+	_, errs[3] = Buffer{Rate: 0.1, PacketBytes: imix, ByteRate: 1, TargetLoss: 0.1}.Solve(ctx)
+	_, errs[4] = PacketLoss(ctx, 0.1, imix, 5)
+	for i, err := range errs {
+		if !errors.Is(err, context.Canceled) {
+			t.Errorf("error %d is %v", i, err)
+		}
+	}
+}
