@@ -10,11 +10,11 @@ import (
 // newEngine wires up a network for one batch.
 func newEngine(n *layout, p plan, r *random, meter *parallel.Meter) *engine {
 	e := &engine{
-		layout: n, plan: p, random: r, meter: meter,
+		layout: n, plan: p, meter: meter,
 		links:    make([]link, len(n.links)),
 		circuits: make([]circuit, len(n.circuits)),
 		hops:     make([]hop, n.hops),
-		senders:  make([]sender, 0, n.sources),
+		feed:     newFeed(n, p.ticksPerSecond, r),
 	}
 	e.measureFrom = round(p.warmUp * p.ticksPerSecond)
 	e.measureTo = e.measureFrom + round(p.span*p.ticksPerSecond)
@@ -30,7 +30,7 @@ func newEngine(n *layout, p plan, r *random, meter *parallel.Meter) *engine {
 	for i, l := range e.lines {
 		l.slot = len(e.timers) + i
 	}
-	e.inside, e.outside = newCalendar(len(e.timers)+len(e.lines)), newCalendar(len(e.senders))
+	e.calendar = newCalendar(len(e.timers) + len(e.lines))
 	return e
 }
 
@@ -57,6 +57,7 @@ func (e *engine) buildLink(l *link, from *linkLayout, classes int) {
 	l.line = line{
 		ticksPerByte: e.plan.ticksPerSecond * from.secondsPerByte(),
 		propagation:  round(e.plan.ticksPerSecond * from.PropagationSeconds),
+		sent:         newRing[packet](),
 	}
 	e.lines = append(e.lines, &l.line)
 	if classes > 1 {
@@ -64,7 +65,7 @@ func (e *engine) buildLink(l *link, from *linkLayout, classes int) {
 		l.queue, e.timers = q, append(e.timers, q)
 		return
 	}
-	l.queue = &fifoQueue{line: &l.line, buffer: newBuffer(from.Link)}
+	l.queue = &fifoQueue{line: &l.line, buffer: newBuffer(from.Link), held: newRing[departure]()}
 	l.plain = !from.limited()
 }
 
@@ -86,7 +87,4 @@ func (e *engine) buildCircuit(c *circuit, from *circuitLayout, classes [][]int) 
 		}
 	}
 	c.delays = e.layout.newHistogram(from, e.plan.ticksPerSecond)
-	for range from.sources {
-		e.senders = append(e.senders, sender{from.newSource(), c})
-	}
 }

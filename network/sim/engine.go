@@ -45,31 +45,23 @@ type circuit struct {
 	circuitTally
 }
 
-// sender is a source and the circuit that it feeds.
-type sender struct {
-	source
-	circuit *circuit
-}
-
 // engine runs the replications of one batch, one after another.
 //
 // Three kinds of event move it. At equal times timers come first, then lines,
-// then senders, so that a link finishes with one packet before it meets another.
+// then the feed, so that a link finishes with one packet before it meets another.
 type engine struct {
 	layout *layout
 	plan   plan
-	random *random
 
 	links    []link
 	circuits []circuit
 	hops     []hop
 
-	// inside has a slot for each timer and then for each line, and outside one
-	// for each sender.
-	inside, outside calendar
-	timers          []timer
-	lines           []*line
-	senders         []sender
+	// calendar has a slot for each timer, and then one for each line.
+	calendar calendar
+	timers   []timer
+	lines    []*line
+	feed     feed
 
 	// Packets born from measureFrom until measureTo are measured, and inFlight
 	// of them are still on their way. Sources fall silent at giveUp.
@@ -122,42 +114,35 @@ func (e *engine) report(now tick) {
 
 func (e *engine) restart(ctx context.Context) error {
 	e.reported = 0
-	e.inside.clear()
-	e.outside.clear()
+	e.calendar.clear()
 	for _, l := range e.lines {
 		l.clear()
 	}
 	for j := range e.links {
 		e.links[j].queue.clear()
 	}
-	for i, s := range e.senders {
-		e.outside.set(i, round(s.start(e.random)*e.plan.ticksPerSecond))
-		if i%64 == 0 && ctx.Err() != nil {
-			return ctx.Err()
-		}
-	}
-	return nil
+	return e.feed.restart(ctx)
 }
 
 // advance handles up to pollEvents events. It returns the time reached, and
 // whether every measured packet has been delivered or lost.
 func (e *engine) advance() (now tick, finished bool) {
 	for range pollEvents {
-		inside, outside := e.inside.first(), e.outside.first()
+		inside, outside := e.calendar.first(), e.feed.first()
 		if now = min(inside.at, outside.at); now >= e.measureTo {
 			if e.inFlight == 0 {
 				return now, true
 			}
 			if now >= e.giveUp && outside.at != never {
 				e.cutShort = true
-				e.outside.clear()
+				e.feed.silence()
 				continue
 			}
 		}
 		var p packet
 		switch line := inside.slot - len(e.timers); {
 		case outside.at < inside.at:
-			p = e.emit(outside)
+			p = e.admit(e.feed.take())
 		case line >= 0:
 			p = e.lines[line].receive(e)
 		default:
@@ -174,17 +159,13 @@ func (e *engine) advance() (now tick, finished bool) {
 	return now, false
 }
 
-// emit takes the packet that a sender has due.
-func (e *engine) emit(due event) packet {
-	s := &e.senders[due.slot]
-	bytes, gap := s.next(e.random)
-	e.outside.set(due.slot, due.at+round(gap*e.plan.ticksPerSecond))
-	c := s.circuit
-	p := packet{due.at, due.at, bytes, tag{c.firstHop, unmeasured}}
-	if due.at >= e.measureFrom && due.at < e.measureTo {
+// admit makes a packet of what a source has sent.
+func (e *engine) admit(b birth) packet {
+	c := &e.circuits[b.circuit]
+	p := packet{b.at, b.at, b.bytes, tag{c.firstHop, unmeasured}}
+	if b.at >= e.measureFrom && b.at < e.measureTo {
 		e.inFlight++
 		c.offered++
-		c.offeredBytes += bytes
 		p.log = c.log.open()
 	}
 	return p

@@ -18,6 +18,8 @@ type layout struct {
 	sources int
 	// transmissionRate is the transmissions a second, if nothing is lost.
 	transmissionRate float64
+	// room is the most packets that a replication may hold.
+	room int
 }
 
 type linkLayout struct {
@@ -58,7 +60,7 @@ func newLayout(ctx context.Context, net network.Network) (*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	n := &layout{links: make([]linkLayout, len(net.Links))}
+	n := &layout{links: make([]linkLayout, len(net.Links)), room: MaxPackets}
 	for j, l := range net.Links {
 		n.links[j].Link = l
 	}

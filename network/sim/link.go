@@ -61,10 +61,10 @@ func (l *line) send(e *engine, h *hop, p packet) {
 	}
 	p.at = done + l.propagation
 	p.hop++
-	if l.sent.len() == 0 {
-		e.inside.set(l.slot, p.at)
+	*l.sent.push() = p
+	if l.sent.len() == 1 {
+		e.calendar.set(l.slot, p.at)
 	}
-	l.sent.push(p)
 }
 
 // receive takes the packet that has come to the end of the line.
@@ -74,7 +74,7 @@ func (l *line) receive(e *engine) packet {
 	if l.sent.len() == 0 {
 		next = never
 	}
-	e.inside.set(l.slot, next)
+	e.calendar.set(l.slot, next)
 	return p
 }
 

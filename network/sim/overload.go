@@ -42,9 +42,13 @@ func (n *layout) certainOverload() error {
 
 // measuredOverload returns an error for a link with no buffer limit whose load
 // a run has shown to be above 1, beyond reasonable doubt.
-func (n *layout) measuredOverload(links []LinkResult) error {
+func (n *layout) measuredOverload(links []LinkResult, p plan) error {
 	for j, l := range links {
-		if n.links[j].mayOverflow() && l.Load.Value-2*l.Load.HalfWidth > 1 && l.WaitSeconds.Value > 0 {
+		from, excess := &n.links[j], l.Load.Value-1
+		// While a large buffer upstream is still filling, it has lost nothing and
+		// the load here looks too high. So the excess must also have piled up.
+		piledUp := l.BacklogBytes.Value*from.secondsPerByte() > excess*p.span/4
+		if from.mayOverflow() && excess > 2*l.Load.HalfWidth && piledUp {
 			return n.unstable(j, l.Load.Value)
 		}
 	}
@@ -54,27 +58,39 @@ func (n *layout) measuredOverload(links []LinkResult) error {
 // checkRoom ends a replication that has outgrown its memory or its clock.
 func (e *engine) checkRoom(now tick) error {
 	held, latest := 0, tick(0)
-	worst, worstBacklog := -1, 0.0
 	for j := range e.links {
-		l := &e.links[j]
-		held += l.queue.stored()
-		latest = max(latest, l.line.freeAt)
-		if backlog := l.queue.backlog(now); e.layout.links[j].mayOverflow() && backlog > worstBacklog {
-			worst, worstBacklog = j, backlog
-		}
+		held += e.links[j].queue.stored()
 	}
 	for _, l := range e.lines {
 		held += l.sent.len()
+		latest = max(latest, l.freeAt)
 	}
-	switch {
-	case held <= MaxPackets && latest < endOfTime:
+	if held <= e.layout.room && latest < endOfTime {
 		return nil
-	case worstBacklog > 1e-6*float64(now):
-		// The link has been busy nearly all along, and is behind by the rest.
-		return e.layout.unstable(worst, min(1+worstBacklog/float64(now), e.layout.links[worst].load))
-	case held > MaxPackets:
-		return &teletraffic.TooLargeError{Package: packageName, What: "packets in the network at once", Size: float64(held), Limit: MaxPackets}
+	}
+	if err := e.runawayQueue(now); err != nil {
+		return err
+	}
+	if held > e.layout.room {
+		return &teletraffic.TooLargeError{Package: packageName, What: "packets in the network at once", Size: float64(held), Limit: float64(e.layout.room)}
 	}
 	seconds := float64(endOfTime) / e.plan.ticksPerSecond
 	return &teletraffic.TooLargeError{Package: packageName, What: "seconds or more of backlog on a link", Size: seconds, Limit: seconds}
+}
+
+// runawayQueue returns an error for a link whose overload is why a replication
+// ran out of room, if there is one.
+func (e *engine) runawayQueue(now tick) error {
+	for j := range e.links {
+		from, backlog := &e.layout.links[j], e.links[j].queue.backlog(now)
+		if !from.mayOverflow() {
+			continue
+		}
+		packets := backlog / e.plan.ticksPerSecond * from.packetRate / from.load
+		if packets > float64(e.layout.room)/100 || backlog > float64(endOfTime/2) {
+			// The link has been busy nearly all along, and is behind by the rest.
+			return e.layout.unstable(j, min(1+backlog/float64(now), from.load))
+		}
+	}
+	return nil
 }

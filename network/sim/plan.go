@@ -75,13 +75,15 @@ func (p *planner) plan(transmissions float64) (plan, error) {
 	if p.periodic {
 		// Averaging over phases calls for many replications, and safety from
 		// the empty start for long ones. As a run grows it gets more of both.
-		// None is so short that starting it is most of the work.
 		affordable := perBatch / p.transmissionRate / (spanPerWarmUp / 2 * p.settling)
-		startUp := float64(100 + 10*p.sources + len(p.links))
-		replications = max(1, math.Floor(min(math.Pow(affordable, 0.8), perBatch/startUp)))
+		replications = max(1, math.Floor(min(math.Pow(affordable, 0.8), perBatch/p.leastWork())))
 	}
 	return p.shape(perBatch, replications)
 }
+
+// leastWork returns the transmissions below which much of a replication's work
+// would go into starting it.
+func (p *planner) leastWork() float64 { return float64(4*feedAhead + 10*p.sources + len(p.links)) }
 
 // shape plans batches of the given transmissions and replications.
 func (p *planner) shape(transmissions, replications float64) (plan, error) {
@@ -89,7 +91,7 @@ func (p *planner) shape(transmissions, replications float64) (plan, error) {
 	seconds := transmissions / p.transmissionRate
 	// Sparse traffic is cut into more replications, to fit the clock.
 	longest := maxTimeRatio * shortest / 16
-	replications = max(replications, math.Ceil(min(seconds/longest, transmissions/100)))
+	replications = max(replications, math.Ceil(min(seconds/longest, transmissions/p.leastWork())))
 	out := plan{replications: int(replications), span: min(seconds/replications, longest)}
 	out.warmUp = min(out.span, max(out.span/spanPerWarmUp, 2*p.settling))
 

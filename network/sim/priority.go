@@ -18,11 +18,15 @@ type priorityQueue struct {
 }
 
 func newPriorityQueue(l *line, b buffer, classes, slot int) *priorityQueue {
-	return &priorityQueue{
+	q := &priorityQueue{
 		line: l, buffer: b, slot: slot,
 		classes:  make([]ring[packet], classes),
 		occupied: make([]uint64, (classes+63)/64),
 	}
+	for i := range q.classes {
+		q.classes[i] = newRing[packet]()
+	}
+	return q
 }
 
 func (q *priorityQueue) arrive(e *engine, h *hop, p packet) {
@@ -37,10 +41,10 @@ func (q *priorityQueue) arrive(e *engine, h *hop, p packet) {
 		q.sendingBytes = p.bytes
 		q.line.send(e, h, p)
 	default:
-		q.classes[h.class].push(p)
+		*q.classes[h.class].push() = p
 		q.occupied[h.class>>6] |= 1 << (h.class & 63)
 		if q.waiting++; q.waiting == 1 {
-			e.inside.set(q.slot, q.line.freeAt)
+			e.calendar.set(q.slot, q.line.freeAt)
 		}
 	}
 }
@@ -54,7 +58,7 @@ func (q *priorityQueue) wake(e *engine, _ tick) {
 	if q.waiting == 0 {
 		next = never
 	}
-	e.inside.set(q.slot, next)
+	e.calendar.set(q.slot, next)
 }
 
 func (q *priorityQueue) takeFirst() packet {

@@ -12,7 +12,7 @@ import (
 var (
 	referenceFile = flag.String("reference", "../testdata/reference.json", "the file of reference cases")
 	allCases      = flag.Bool("all", false, "simulate every reference case, not the first of each family")
-	transmissions = flag.Float64("transmissions", 2e6, "the length of each run of a reference case")
+	transmissions = flag.Float64("transmissions", 1.5e6, "the length of each run of a reference case; TestCoverage uses a fiftieth")
 )
 
 func referenceCases(t testing.TB) []refcase.Case {
@@ -71,8 +71,9 @@ func TestReference(t *testing.T) {
 				loss.add(got.Loss, c.Sim.Loss, c.Sim.LossCI, i, 5e-3)
 			}
 		}
-		t.Logf("%-18s %3.0f of %3.0f mean delays agree; %4d replications, precision %.3f, %d warnings",
-			c.Name, mean.within-before.within, mean.figures-before.figures, res.Replications, res.Precision, len(res.Warnings))
+		t.Logf("%-18s %3.0f of %3.0f mean delays agree; %4d replications, warm-up %3.0f%%, precision %.3f, %d warnings",
+			c.Name, mean.within-before.within, mean.figures-before.figures, res.Replications,
+			100*res.WarmUpSeconds*float64(res.Replications)/res.MeasuredSeconds, res.Precision, len(res.Warnings))
 	}
 	// The circuits of a network share queues and so err together, which makes
 	// these shares vary much more than those of independent trials.

@@ -1,11 +1,12 @@
 package sim
 
-// ring is a first-in, first-out queue that grows as needed. Its zero value is
-// empty.
+// ring is a first-in, first-out queue that grows as needed.
 type ring[T any] struct {
-	items      []T // the length is 0 or a power of two
+	items      []T // the length is a power of two
 	head, tail uint
 }
+
+func newRing[T any]() ring[T] { return ring[T]{items: make([]T, 2)} }
 
 func (r *ring[T]) len() int { return int(r.tail - r.head) }
 func (r *ring[T]) clear()   { r.head = r.tail }
@@ -19,19 +20,12 @@ func (r *ring[T]) pop() T {
 	return item
 }
 
-func (r *ring[T]) push(item T) {
-	if r.len() == len(r.items) {
-		r.grow()
+// push adds an item for the caller to fill in.
+func (r *ring[T]) push() *T {
+	if r.tail-r.head == uint(len(r.items)) {
+		// With two copies end to end, every index still finds its item.
+		r.items = append(r.items, r.items...)
 	}
-	r.items[r.tail&uint(len(r.items)-1)] = item
 	r.tail++
-}
-
-func (r *ring[T]) grow() {
-	items := make([]T, max(8, 2*len(r.items)))
-	n := r.len()
-	for i := range n {
-		items[i] = r.pop()
-	}
-	*r = ring[T]{items: items, tail: uint(n)}
+	return &r.items[(r.tail-1)&uint(len(r.items)-1)]
 }

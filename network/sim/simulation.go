@@ -3,11 +3,9 @@ package sim
 import (
 	"cmp"
 	"context"
-	"sync"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
-	"github.com/teletraffic/teletraffic/internal/parallel"
 	"github.com/teletraffic/teletraffic/network"
 )
 
@@ -97,8 +95,8 @@ func (s Simulation) Solve(ctx context.Context) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	r := runner{planner: p, seed: s.Seed, progress: s.Progress}
-	res, err := r.solve(ctx, s.goal())
+	r := runner{planner: p, goal: s.goal(), seed: s.Seed, progress: s.Progress}
+	res, err := r.solve(ctx)
 	if err == nil && s.Progress != nil {
 		s.Progress(1)
 	}
@@ -119,118 +117,4 @@ func (s Simulation) goal() goal {
 		return goal{given, given, 0}
 	}
 	return goal{firstRun, defaultLimit, defaultPrecision}
-}
-
-// runner makes longer and longer runs until one meets the goal. Only the last is
-// reported: the others were too short to trust, and a fresh run keeps the choice
-// of its length from biasing its intervals.
-type runner struct {
-	*planner
-	seed     uint64
-	stage    int // counts runs, to give each its own random numbers
-	progress teletraffic.Progress
-	done     float64 // the progress reported for earlier runs
-}
-
-func (r *runner) solve(ctx context.Context, g goal) (Result, error) {
-	if r.sources == 0 {
-		s := newSummary(r.layout)
-		res := s.result(plan{})
-		res.Warnings = r.judge(s, res, 0).warnings
-		return res, ctx.Err()
-	}
-	if err := r.pilot(ctx, g.first); err != nil {
-		return Result{}, err
-	}
-	for transmissions := g.first; ; {
-		p, err := r.plan(transmissions)
-		if err != nil {
-			return Result{}, err
-		}
-		s, err := r.run(ctx, p, batches, r.progressShare(transmissions, g))
-		if err != nil {
-			return Result{}, err
-		}
-		res := s.result(p)
-		if err := cmp.Or(ctx.Err(), r.measuredOverload(res.Links)); err != nil {
-			return Result{}, err
-		}
-		v := r.judge(s, res, g.precision)
-		if res.Warnings = v.warnings; v.growth <= 1 || transmissions >= g.limit {
-			return res, nil
-		}
-		// Aim beyond the need, which is itself an estimate, and go straight to
-		// the limit rather than stop just short of it.
-		if transmissions *= min(max(2, 1.5*v.growth), 30); transmissions > g.limit/2 {
-			transmissions = g.limit
-		}
-	}
-}
-
-// pilot finds how short replications may be, where short ones are wanted.
-func (r *runner) pilot(ctx context.Context, transmissions float64) error {
-	if !r.periodic {
-		return nil
-	}
-	p, err := r.shape(transmissions/batches/pilotBatches, 1)
-	if err == nil {
-		_, err = r.run(ctx, p, pilotBatches, 0)
-	}
-	return err
-}
-
-// pilotBatches is the number of batches in a pilot run, which together are as
-// long as one batch of the run that follows.
-const pilotBatches = 4
-
-// progressShare returns the part of the whole that a run stands for. One that
-// may be followed by another leaves room for it.
-func (r *runner) progressShare(transmissions float64, g goal) float64 {
-	switch {
-	case transmissions >= g.limit:
-		return 1 - r.done
-	case transmissions == g.first:
-		return 0.02
-	}
-	return (1 - r.done) / 2
-}
-
-// run simulates count batches, and learns from them.
-func (r *runner) run(ctx context.Context, p plan, count int, share float64) (*summary, error) {
-	var report teletraffic.Progress
-	if before := r.done; r.progress != nil {
-		report = func(done float64) { r.progress(min(1, before+share*done)) }
-	}
-	meter := parallel.NewMeter(report, float64(count*p.replications))
-	r.done += share
-	r.stage++
-
-	// Batches are added in order, so that rounding does not depend on which
-	// finishes first.
-	var (
-		s        = newSummary(r.layout)
-		mu       sync.Mutex
-		finished = make(map[int]*engine)
-		added    int
-	)
-	err := parallel.For(ctx, count, func(batch int) error {
-		e := newEngine(r.layout, p, newRandom(r.seed, r.stage, batch), meter)
-		for range p.replications {
-			if err := e.replicate(ctx); err != nil {
-				return err
-			}
-		}
-		mu.Lock()
-		defer mu.Unlock()
-		for finished[batch] = e; finished[added] != nil; added++ {
-			s.add(finished[added])
-			delete(finished, added)
-		}
-		return nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	r.learn(s)
-	return s, nil
 }

@@ -1,6 +1,9 @@
 package sim
 
-import "math"
+import (
+	"context"
+	"math"
+)
 
 // summary gathers the tallies of the batches of one run, with times in seconds.
 type summary struct {
@@ -75,16 +78,14 @@ func (s *summary) addCircuit(e *engine, i int, seconds float64, links []linkTall
 	for _, h := range hops {
 		delivered -= h.lost
 	}
-	packets, bytes := tally.offered, tally.offeredBytes
+	packets, bytes := tally.offered, hops[len(hops)-1].sentBytes
 	for k, h := range hops {
 		hop, link := &s.hops[from.firstHop+k], &links[from.route[k]]
 		hop.loss.add(h.lost, packets)
 		hop.wait.add(max(0, h.wait-h.wastedWait)*tick, delivered)
-		if packets, bytes = packets-h.lost, max(0, bytes-h.lostBytes); packets == 0 {
-			bytes = 0
-		}
+		packets -= h.lost
 		link.sent += packets
-		link.sentBytes += bytes
+		link.sentBytes += h.sentBytes
 		link.lost += h.lost
 		link.lostBytes += h.lostBytes
 		link.wait += h.wait * tick
@@ -96,12 +97,12 @@ func (s *summary) addCircuit(e *engine, i int, seconds float64, links []linkTall
 	c.tails.add(tally.delays.counts, delivered)
 	c.moments = append(c.moments, moments{delivered, tally.excess * tick, tally.excessSquared * tick * tick})
 	c.loss.add(tally.offered-delivered, tally.offered)
-	c.offeredBytes.add(tally.offeredBytes, seconds)
+	c.offeredBytes.add(hops[0].sentBytes+hops[0].lostBytes, seconds)
 	c.carriedBytes.add(bytes, seconds)
 }
 
 // result reports a run of the given plan, without warnings.
-func (s *summary) result(p plan) Result {
+func (s *summary) result(ctx context.Context, p plan) (Result, error) {
 	res := Result{
 		Method:          Replications,
 		Circuits:        make([]CircuitResult, len(s.circuits)),
@@ -112,6 +113,9 @@ func (s *summary) result(p plan) Result {
 		MeasuredSeconds: p.measured(),
 	}
 	for i := range res.Circuits {
+		if err := ctx.Err(); err != nil {
+			return Result{}, err
+		}
 		res.Circuits[i] = s.circuitResult(i)
 		if s.layout.circuits[i].sources > 0 {
 			res.Precision = max(res.Precision, s.precision(i))
@@ -120,7 +124,7 @@ func (s *summary) result(p plan) Result {
 	for j := range res.Links {
 		res.Links[j] = s.linkResult(j)
 	}
-	return res
+	return res, nil
 }
 
 // precision returns the relative half-width of a circuit's mean delay, without

@@ -1,11 +1,11 @@
 package sim
 
 // Tallies are sums over the measured packets of one batch, with times in ticks.
-// Every such packet is followed to its end, so what a hop sent is what its
-// circuit offered, less what was lost up to there.
+// Every such packet is followed to its end, so the number that a hop sent is the
+// number offered, less those lost up to there.
 
 type hopTally struct {
-	wait float64
+	wait, sentBytes float64
 	// byteTicks sums each packet's length times its stay on the link.
 	byteTicks       float64
 	lost, lostBytes float64
@@ -14,7 +14,7 @@ type hopTally struct {
 }
 
 type circuitTally struct {
-	offered, offeredBytes float64
+	offered float64
 	// excess and excessSquared sum the delay beyond the least possible, which
 	// keeps the digits of a small jitter.
 	excess, excessSquared float64
@@ -24,6 +24,7 @@ type circuitTally struct {
 func (h *hop) recordSending(p packet, start, done tick) {
 	wait := float64(start - p.at)
 	h.wait += wait
+	h.sentBytes += p.bytes
 	h.byteTicks += p.bytes * float64(done-p.at)
 	if p.log >= 0 {
 		h.circuit.log.waits[p.log+h.position] = wait
