@@ -13,10 +13,11 @@ type grid struct {
 	step  float64 // the logarithm of the ratio between neighbours
 }
 
-// newGrid spans every time scale in the network, with a wide margin.
-func (m *model) newGrid(density int) grid {
+// newGrid spans every time scale that the network suggests, and longest, with a
+// wide margin.
+func (m *model) newGrid(density int, longest float64) grid {
 	const margin = 1024
-	shortest, longest, roughest := math.Inf(1), 0.0, 0.0
+	shortest, roughest := math.Inf(1), 0.0
 	for _, source := range m.streams {
 		if source.rate > 0 {
 			shortest = min(shortest, 1/max(source.terms[0].decay, source.terms[1].decay))
@@ -41,6 +42,9 @@ func (m *model) newGrid(density int) grid {
 	}
 	return g
 }
+
+// covers reports whether the grid is long enough to average around scale.
+func (g grid) covers(scale float64) bool { return scale == 0 || g.times[len(g.times)-1] >= 32*scale }
 
 // relaxation returns the queue's time scale per unit of variability.
 func (s *station) relaxation() float64 { return 1 / (s.capacity() * (1 - s.load) * (1 - s.load)) }

@@ -2,6 +2,7 @@ package qna
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,10 +14,12 @@ import (
 )
 
 const (
-	settled        = 1e-5 // the relative change at which sweeps stop
-	plainSweeps    = 16   // sweeps after which the curves are solved for outright
-	maxSweeps      = 2000
-	maxCurvePoints = 5e8 // 4 GB
+	settled          = 1e-5 // the relative change at which sweeps stop
+	plainSweeps      = 16   // sweeps after which the curves are solved for outright
+	maxSweeps        = 2000
+	leastVariability = 0.01
+	maxGrids         = 8
+	maxCurvePoints   = 5e8 // 4 GB
 )
 
 // dispersion is the state of the [Dispersion] method.
@@ -32,7 +35,7 @@ type dispersion struct {
 	system      *flowgraph.System // made when first needed
 	correction  []float64
 
-	finished, reported int // nodes
+	finished int // nodes
 }
 
 // response is how a queue sees its input.
@@ -46,21 +49,46 @@ type response struct {
 // disperse sets every station's arrival SCV and feedback, using a grid of the
 // given points per octave.
 func (m *model) disperse(ctx context.Context, density int) error {
-	d, err := newDispersion(ctx, m, m.newGrid(density))
+	ordered := m.inFlowOrder()
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	responses, err := ordered.findResponses(ctx, density)
 	if err != nil {
 		return err
 	}
-	for component := range m.components.All() {
-		if err := d.settle(ctx, component); err != nil {
-			return err
-		}
-	}
 	for j := 0; j < len(m.stations) && ctx.Err() == nil; j++ {
 		if s := &m.stations[j]; s.queues() {
-			s.arrivalSCV = d.responses[j].equivalentSCV(s)
+			rank := m.components.Rank(int32(j))
+			s.feedback = ordered.stations[rank].feedback
+			s.arrivalSCV = responses[rank].equivalentSCV(s)
 		}
 	}
 	return ctx.Err()
+}
+
+// findResponses settles every component. Strong feedback can stretch a time
+// scale past the end of the grid; the work is then redone on a longer one.
+func (m *model) findResponses(ctx context.Context, density int) ([]response, error) {
+	longest := 0.0
+	for range maxGrids {
+		d, err := newDispersion(ctx, m, m.newGrid(density, longest))
+		if err != nil {
+			return nil, err
+		}
+		for component := range m.components.All() {
+			if err := d.settle(ctx, component); err != nil {
+				return nil, err
+			}
+		}
+		for _, r := range d.responses {
+			longest = max(longest, r.scale)
+		}
+		if d.covers(longest) {
+			return d.responses, nil
+		}
+	}
+	return nil, &teletraffic.NoConvergenceError{Package: packageName, What: "the longest time scale", Iterations: maxGrids}
 }
 
 func newDispersion(ctx context.Context, m *model, g grid) (d *dispersion, err error) {
@@ -106,7 +134,7 @@ func (d *dispersion) settle(ctx context.Context, component []int32) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			change = max(change, d.update(j, looped))
+			change = max(change, d.update(j, looped, sweep >= plainSweeps))
 		}
 		if !looped || change < settled && sweep > 0 {
 			d.finished += len(component)
@@ -116,20 +144,16 @@ func (d *dispersion) settle(ctx context.Context, component []int32) error {
 		d.advance(d.finished + len(component)*(sweep+1)/(sweep+4))
 	}
 	return &teletraffic.NoConvergenceError{
-		Package: packageName, What: "the dispersion in the loop through " + d.place(int(component[0])), Iterations: maxSweeps,
+		Package: packageName, What: fmt.Sprintf("the dispersion in a loop of %d nodes", len(component)), Iterations: maxSweeps,
 	}
 }
 
-// advance reports progress, at most a hundred times.
-func (d *dispersion) advance(nodes int) {
-	if n := len(d.stations); nodes > d.reported+n/100 {
-		d.reported = nodes
-		d.report(0.95 * float64(nodes) / float64(n))
-	}
-}
+func (d *dispersion) advance(nodes int) { d.report(0.95 * float64(nodes) / float64(len(d.stations))) }
 
 // update refreshes node j from its neighbours, and returns how far it moved.
-func (d *dispersion) update(j int32, looped bool) (change float64) {
+// Under strong feedback the time scale can have several roots, and jump between
+// them for ever; a cautious update only leans towards one.
+func (d *dispersion) update(j int32, looped, cautious bool) (change float64) {
 	s, r, input := &d.stations[j], &d.responses[j], d.inputs.at(j)
 	if !s.queues() {
 		d.send(j)
@@ -147,9 +171,14 @@ func (d *dispersion) update(j int32, looped bool) (change float64) {
 		d.removeFeedback(j, d.input)
 	}
 	var move float64
-	move, r.excess = d.findScale(s, d.input, r.scale)
+	if cautious {
+		r.excess, _ = d.average(d.input, r.scale)
+		move = min(max(math.Log(s.timeScale(r.excess)/r.scale), -1), 1)
+	} else {
+		move, r.excess = d.findScale(s, d.input, r.scale)
+	}
 	if move*r.lastMove < 0 && math.Abs(move) > math.Abs(r.lastMove)/2 {
-		r.step = max(r.step/2, 1.0/64)
+		r.step = max(r.step/2, 1.0/1024)
 	} else {
 		r.step = min(1, 1.2*r.step)
 	}
@@ -186,23 +215,29 @@ func (d *dispersion) removeFeedback(j int32, input []float64) {
 	}
 }
 
-// findScale solves for the time scale, which is proportional to the variability
-// that the queue sees at that scale. It returns the logarithm of its ratio to
-// start, and the input's average there. Newton's steps are kept in a bracket.
+// variability adds the dispersion of the station's input to its service SCV.
+func (s *station) variability(excess float64) float64 {
+	return max(leastVariability, 1+excess+prolongedSCV(s.serviceSCV, s.feedback))
+}
+
+func (s *station) timeScale(excess float64) float64 {
+	return s.variability(excess) * s.relaxation() / (1 - s.feedback)
+}
+
+// findScale solves for the time scale that agrees with the input's average at
+// that scale. It returns the logarithm of its ratio to start, and the average.
+// Newton's steps are kept in a bracket.
 func (d *dispersion) findScale(s *station, input []float64, start float64) (move, excess float64) {
-	const leastVariability = 0.01
-	unit, base := s.relaxation()/(1-s.feedback), 1+prolongedSCV(s.serviceSCV, s.feedback)
 	below, above := math.Inf(-1), math.Inf(1)
 	for range 400 {
 		scale := start * math.Exp(move)
 		var slope float64
 		excess, slope = d.average(input, scale)
-		variability := base + excess
-		if variability < leastVariability {
-			variability, slope = leastVariability, 0
+		gap, steepness := math.Log(s.timeScale(excess)/scale), 1.0
+		if variability := s.variability(excess); variability > leastVariability {
+			steepness = max(0.2, 1-slope/variability)
 		}
-		gap := math.Log(unit * variability / scale)
-		step := min(max(gap/max(0.2, 1-slope/variability), -1), 1)
+		step := min(max(gap/steepness, -1), 1)
 		if math.Abs(step) < 1e-4 { // the error after it is its square
 			return move + step, excess + slope*step
 		}

@@ -20,7 +20,8 @@ type model struct {
 	graph      *flowgraph.Graph
 	components *flowgraph.Components
 	// carried holds the rate at which each visit of each route is served.
-	carried [][]float64
+	carried  [][]float64
+	reported float64 // the progress last reported
 }
 
 // station is a node as the formulas see it. Under random routing a customer's
@@ -121,8 +122,33 @@ func (m *model) arcShare(a, j int32) float64 {
 	return from.rate * from.multiplier * m.graph.Weight[a] / m.stations[j].rate
 }
 
+// inFlowOrder returns a copy whose nodes are numbered in the order of a sweep.
+// On a large network that spares most cache misses.
+func (m *model) inFlowOrder() *model {
+	ordered, n := *m, *m.Network
+	ordered.Network, ordered.stations, ordered.streams = &n, make([]station, len(m.stations)), slices.Clone(m.streams)
+	ordered.graph, ordered.components = m.components.Renumber(m.graph)
+	for j, s := range m.stations {
+		ordered.stations[m.components.Rank(int32(j))] = s
+	}
+	for k, source := range m.streams {
+		ordered.streams[k].node = m.components.Rank(source.node)
+	}
+	// Nodes is dropped, so that nothing can read it by the new numbers.
+	n.Nodes, n.Routes = nil, slices.Clone(m.Routes)
+	for k, route := range m.Routes {
+		n.Routes[k].Visits = make([]Visit, len(route.Visits))
+		for i, visit := range route.Visits {
+			n.Routes[k].Visits[i] = Visit{Node: int(m.components.Rank(int32(visit.Node))), Service: m.serviceAt(visit)}
+		}
+	}
+	return &ordered
+}
+
+// report passes on progress, in steps of at least one per cent.
 func (m *model) report(done float64) {
-	if m.Progress != nil {
+	if m.Progress != nil && done >= m.reported+0.01 {
+		m.reported = done
 		m.Progress(done)
 	}
 }

@@ -120,7 +120,9 @@ func (n Network) Validate() error {
 //
 // If nodes have a load of 1 or more, and AllowOverload is not set, the error
 // joins a [teletraffic.UnstableError] for each of the ten worst, worst first.
-func (n Network) Solve(ctx context.Context) (Result, error) {
+func (n Network) Solve(ctx context.Context) (Result, error) { return n.solve(ctx, pointsPerOctave) }
+
+func (n Network) solve(ctx context.Context, gridDensity int) (Result, error) {
 	m, err := n.compile(ctx)
 	if err != nil {
 		return Result{}, err
@@ -129,7 +131,7 @@ func (n Network) Solve(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	if m.method == Dispersion {
-		err = m.disperse(ctx, pointsPerOctave)
+		err = m.disperse(ctx, gridDensity)
 	} else {
 		err = m.propagateSCV(ctx)
 	}

@@ -28,7 +28,8 @@ type Result struct {
 	// for all, or has one server and is the last that its customers visit.
 	// Variances and percentiles may still be approximate.
 	Exact bool
-	// Warnings names the overloaded nodes, and those where the method is weak.
+	// Warnings names the overloaded nodes, and the first node or route with
+	// each trait that makes the method weak.
 	Warnings []teletraffic.Warning
 }
 
@@ -102,8 +103,9 @@ func (m *model) result(ctx context.Context) (Result, error) {
 		r.Routes[k] = m.routeResult(k, r.Nodes)
 	}
 	if !r.Exact {
-		r.Warnings = m.warnings()
+		r.Warnings = m.nodeWarnings()
 	}
+	r.Warnings = append(r.Warnings, m.routeWarnings()...)
 	m.report(1)
 	return r, nil
 }

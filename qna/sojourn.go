@@ -13,7 +13,7 @@ import (
 // independent.
 //
 // The mean and variance are ready at once. The first call of another method
-// convolves the parts, which takes about a millisecond a visit and resolves
+// convolves the parts, which takes a few milliseconds a visit and resolves
 // times to about 0.5%. A Sojourn is safe to copy and to share between
 // goroutines. The zero value is no time at all; through an overloaded node the
 // time is +Inf.

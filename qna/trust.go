@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
 )
 
 // exact reports whether the mean waits are exact. The exponential nodes then
@@ -70,6 +71,9 @@ func (m *model) weaknesses() []weakness {
 		"Whitt's method ignores how long bursts last, so waits from here on may be wrong by a large factor",
 		func(_ *station, sources inlet) bool { return sources.bursty && !dispersion },
 	}, {
+		"most customers come straight back by way of other nodes, so the wait may be wrong by a factor of two",
+		func(s *station, _ inlet) bool { return s.feedback > 0.6 },
+	}, {
 		"the arrival or service SCV is above 20, where the accuracy has not been measured",
 		func(s *station, _ inlet) bool { return max(s.arrivalSCV, s.serviceSCV) > 20 },
 	}, {
@@ -78,8 +82,8 @@ func (m *model) weaknesses() []weakness {
 	}}
 }
 
-// warnings names every overloaded node, and the first node with each weakness.
-func (m *model) warnings() (warnings []teletraffic.Warning) {
+// nodeWarnings names every overloaded node, and the first node with each weakness.
+func (m *model) nodeWarnings() (warnings []teletraffic.Warning) {
 	for j := range m.stations {
 		if s := &m.stations[j]; s.overloaded {
 			warnings = append(warnings, teletraffic.Warning{
@@ -96,18 +100,42 @@ func (m *model) warnings() (warnings []teletraffic.Warning) {
 		}
 	}
 	for _, weak := range m.weaknesses() {
-		first, count := 0, 0
-		for j := range slices.Backward(inlets) {
-			if s := &m.stations[j]; s.queues() && weak.applies(s, inlets[j]) {
-				first, count = j, count+1
-			}
-		}
-		if count > 1 {
-			weak.message += fmt.Sprintf(" (%d such nodes in all)", count)
-		}
-		if count > 0 {
-			warnings = append(warnings, teletraffic.Warning{Kind: teletraffic.WarnWeakMethod, Place: m.place(first), Message: weak.message})
-		}
+		warnings = append(warnings, weakAt(len(inlets), weak.message, m.place, func(j int) bool {
+			return m.stations[j].queues() && weak.applies(&m.stations[j], inlets[j])
+		})...)
 	}
 	return warnings
+}
+
+// routeWarnings names the first route that comes back to a node.
+func (m *model) routeWarnings() []teletraffic.Warning {
+	const message = "the route comes back to a node, where its waits are not independent, so the variance and percentiles of its sojourn may be much too low"
+	lastRoute := make([]int, len(m.stations)) // plus 1
+	place := func(k int) string { return check.Place("Routes", k, m.Routes[k].Name) }
+	return weakAt(len(m.Routes), message, place, func(k int) bool {
+		for _, visit := range m.Routes[k].Visits {
+			if lastRoute[visit.Node] == k+1 && m.stations[visit.Node].queues() {
+				return true
+			}
+			lastRoute[visit.Node] = k + 1
+		}
+		return false
+	})
+}
+
+// weakAt returns one warning for all of the n places that are weak, or none.
+func weakAt(n int, message string, place func(int) string, weak func(int) bool) []teletraffic.Warning {
+	first, count := n, 0
+	for i := range n {
+		if weak(i) {
+			first, count = min(first, i), count+1
+		}
+	}
+	if count == 0 {
+		return nil
+	}
+	if count > 1 {
+		message += fmt.Sprintf(" (and likewise at %d more)", count-1)
+	}
+	return []teletraffic.Warning{{Kind: teletraffic.WarnWeakMethod, Place: place(first), Message: message}}
 }

@@ -85,3 +85,16 @@ func (c *Components) Position(component []int32, j int32) (position int32, membe
 	position = c.rank[j] - c.rank[component[0]]
 	return position, position >= 0 && int(position) < len(component)
 }
+
+// Renumber returns the graph and its components with each node numbered by its
+// Rank, so that a sweep reads memory in order.
+func (c *Components) Renumber(g *Graph) (*Graph, *Components) {
+	arcs, identity := g.arcs(), make([]int32, g.Len())
+	for a, arc := range arcs {
+		arcs[a].From, arcs[a].To = c.rank[arc.From], c.rank[arc.To]
+	}
+	for j := range identity {
+		identity[j] = int32(j)
+	}
+	return New(g.Len(), arcs), &Components{order: identity, ends: c.ends, rank: identity}
+}

@@ -22,7 +22,7 @@ type Graph struct {
 // parallel arcs. It takes linear time.
 func New(n int, arcs []Arc) *Graph {
 	// Grouping by origin and then reversing is a radix sort.
-	g := group(n, arcs, func(a Arc) (int32, int32) { return a.From, a.To }).Reverse()
+	g := reversed(n, arcs).Reverse()
 	kept := int32(0)
 	for j := range n {
 		lo, hi := g.first[j], g.first[j+1]
@@ -41,36 +41,36 @@ func New(n int, arcs []Arc) *Graph {
 	return g
 }
 
-// group sorts arcs stably by the first of their ends, which becomes the
-// destination.
-func group(n int, arcs []Arc, ends func(Arc) (to, from int32)) *Graph {
+// reversed returns the graph of the arcs turned round. Within a group they keep
+// the order given.
+func reversed(n int, arcs []Arc) *Graph {
 	g := &Graph{From: make([]int32, len(arcs)), Weight: make([]float64, len(arcs)), first: make([]int32, n+2)}
 	for _, arc := range arcs {
-		to, _ := ends(arc)
-		g.first[to+2]++
+		g.first[arc.From+2]++
 	}
 	for j := range n {
 		g.first[j+2] += g.first[j+1]
 	}
 	for _, arc := range arcs {
-		to, from := ends(arc)
-		a := g.first[to+1]
-		g.From[a], g.Weight[a] = from, arc.Weight
-		g.first[to+1]++
+		a := g.first[arc.From+1]
+		g.From[a], g.Weight[a] = arc.To, arc.Weight
+		g.first[arc.From+1]++
 	}
 	g.first = g.first[:n+1]
 	return g
 }
 
 // Reverse returns the graph with every arc turned round.
-func (g *Graph) Reverse() *Graph {
+func (g *Graph) Reverse() *Graph { return reversed(g.Len(), g.arcs()) }
+
+func (g *Graph) arcs() []Arc {
 	arcs := make([]Arc, 0, len(g.From))
 	for j := range int32(g.Len()) {
 		for a, end := g.Into(j); a < end; a++ {
 			arcs = append(arcs, Arc{From: g.From[a], To: j, Weight: g.Weight[a]})
 		}
 	}
-	return group(g.Len(), arcs, func(a Arc) (int32, int32) { return a.From, a.To })
+	return arcs
 }
 
 // Len returns the number of nodes.

@@ -1,0 +1,113 @@
+package qna_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/qna"
+)
+
+// Where do the orders of a workshop wait, if inspection sends one in ten back to
+// be welded again? Times are in minutes.
+func ExampleNetwork() {
+	const cut, weld, inspect = 0, 1, 2
+	res, err := qna.Network{
+		Nodes: []qna.Node{
+			cut:     {Name: "cut", Service: teletraffic.Constant(7)},
+			weld:    {Name: "weld", Service: teletraffic.Moments(23, 0.5), Servers: 3},
+			inspect: {Name: "inspect", Service: teletraffic.Uniform(2, 8)},
+		},
+		Sources: []qna.Source{{Node: cut, Arrivals: teletraffic.Poisson(0.1)}},
+		Arcs: []qna.Arc{
+			{From: cut, To: weld, Probability: 1},
+			{From: weld, To: inspect, Probability: 1},
+			{From: inspect, To: weld, Probability: 0.1},
+		},
+	}.Solve(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, node := range res.Nodes {
+		fmt.Printf("%-7s load %.2f, mean wait %4.1f, 95%% within %.0f\n", node.Name, node.Load, node.Wait.Mean(), node.Wait.Quantile(0.95))
+	}
+	fmt.Printf("an order takes %.0f minutes, and %.1f are in progress\n", res.MeanSojourn, res.MeanCustomers)
+	// Output:
+	// cut     load 0.70, mean wait  8.2, 95% within 29
+	// weld    load 0.85, mean wait 25.7, 95% within 95
+	// inspect load 0.56, mean wait  2.1, 95% within 10
+	// an order takes 77 minutes, and 7.7 are in progress
+}
+
+// How long do the two kinds of patient spend in a clinic? Times are in minutes.
+func ExampleNetwork_routes() {
+	const desk, doctor, xray = 0, 1, 2
+	res, err := qna.Network{
+		Nodes: []qna.Node{
+			desk:   {Service: teletraffic.Erlang(2, 3)},
+			doctor: {Servers: 2},
+			xray:   {Service: teletraffic.Constant(12)},
+		},
+		Routes: []qna.Route{{
+			Name:     "booked",
+			Arrivals: teletraffic.Constant(15),
+			Visits:   []qna.Visit{{Node: desk}, {Node: doctor, Service: teletraffic.Erlang(4, 10)}},
+		}, {
+			Name:   "injured",
+			Bursts: qna.MMPP{Rates: [2]float64{0.03, 0.08}, MeanStays: [2]float64{180, 60}},
+			Visits: []qna.Visit{{Node: desk}, {Node: xray}, {Node: doctor, Service: teletraffic.Exponential(18)}},
+		}},
+	}.Solve(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, route := range res.Routes {
+		fmt.Printf("%s: mean %.0f, 90%% within %.0f\n", route.Name, route.Sojourn.Mean(), route.Sojourn.Quantile(0.9))
+	}
+	// Output:
+	// booked: mean 25, 90% within 50
+	// injured: mean 55, 90% within 94
+}
+
+// Can the second line of support cope, if the first passes on 40% of its calls?
+func ExampleNetwork_unstable() {
+	_, err := qna.Network{
+		Nodes: []qna.Node{
+			{Name: "first line", Service: teletraffic.Exponential(4), Servers: 10},
+			{Name: "second line", Service: teletraffic.Exponential(15), Servers: 10},
+		},
+		Sources: []qna.Source{{Arrivals: teletraffic.Poisson(2)}},
+		Routing: mat.NewDense(2, 2, []float64{
+			0, 0.4,
+			0, 0,
+		}),
+	}.Solve(context.Background())
+	if unstable, ok := errors.AsType[*teletraffic.UnstableError](err); ok {
+		fmt.Printf("%s has load %.1f\n", unstable.Place, unstable.Load)
+	}
+	// Output:
+	// Nodes[1] "second line" has load 1.2
+}
+
+// What share of calls do 24 agents answer within 20 seconds, if a call comes
+// every 9 seconds and lasts 3 minutes?
+func ExampleSingleQueue() {
+	res, err := qna.SingleQueue(teletraffic.Poisson(1.0/9), teletraffic.Exponential(180), 24)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f%%\n", 100*res.Wait.CDF(20))
+	// Output:
+	// 80.9%
+}
+
+// How many circuits carry 100 erlangs and lose at most one call in 100?
+func ExampleErlangBServers() {
+	fmt.Println(qna.ErlangBServers(100, 0.01))
+	// Output:
+	// 117 <nil>
+}
