@@ -17,7 +17,8 @@ type Chain struct {
 	Rate float64
 	// Service is the time to send a packet on one link. A continuous
 	// distribution, or a table of over 8,192 values, is replaced by a table of
-	// about that size, which moves the mean wait by about 1e-6 of itself.
+	// about that size, which moves the mean wait by about 1e-6 of itself. The
+	// table ends where the tail falls to 1e-18, and so does the wait.
 	Service teletraffic.Dist
 	// Upstream is the number of links before the last, from 1 to 1,000,000.
 	Upstream int
@@ -56,7 +57,7 @@ type ChainResult struct {
 	// ever holds. It is +Inf if Service has no upper bound.
 	MaxWork float64
 	// MaxPackets is the most packets that such a link ever holds, including
-	// the one being sent. It is +Inf if Service has no bound on either side.
+	// the one being sent. It is +Inf if Service has no upper bound or can be 0.
 	MaxPackets float64
 }
 

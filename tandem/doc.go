@@ -1,3 +1,39 @@
 // Package tandem gives the wait at a link when packets keep their length from
 // one link to the next.
+//
+// Most network formulas draw a new length for a packet at every hop. Real
+// packets keep theirs, so an upstream link spaces them out, which shortens
+// later waits, and gathers short ones behind long ones, which lengthens them.
+// Along a chain of links the M/G/1 formula can then be several times too high
+// or too low.
+//
+// # Which model
+//
+//   - [Network] and [Junction]: mean waits at single-server links with any
+//     fixed routes and speeds. Start here for a network.
+//   - [Chain]: equal links in a row, with nothing joining or leaving. Exact,
+//     for any lengths, with the distribution of the wait for each length.
+//   - [Queue]: one link on its own, or a bundle of lines that share a queue,
+//     with Poisson or other independent gaps, and the tail of the wait.
+//   - [Buffer] and [PacketLoss]: the room that one link needs, in packets and
+//     in bytes, and its loss with a given room.
+//   - [Merge]: the model of P. Le Gall, "Multiserver queueing networks and the
+//     tandem queue model" (1998), to reproduce the paper and compare methods.
+//
+// Links are first come, first served and store and forward. Sources are
+// Poisson except in a [Queue]; for bursty or correlated traffic use package
+// network or matrixgeo. Units are any that are consistent, and mean times and
+// lengths must lie between 1e-60 and 1e60. A wait excludes the packet's own
+// transmission.
+//
+// # Accuracy
+//
+// A [Chain], a single-server [Queue] and [PacketLoss] are exact; for tables of
+// a few lengths and Poisson arrivals they match independent values to 2e-9.
+// Against simulation, the mean wait at a bundle of 2 or 4 lines errs by 3% on
+// average and 16% at worst with Poisson arrivals, and by 13% on average at
+// loads of 0.6 or more with others, when it can be twice too high. Le Gall's
+// model errs by 9% on average in the single-server network of his Figure 2,
+// and by 24% to several hundred per cent elsewhere. The file docs/tandem.md
+// has the formulas and the full figures.
 package tandem

@@ -78,8 +78,9 @@ func newFiniteQueue(ctx context.Context, rate float64, service mix, limit int) (
 		over, excess = over+o, excess+e
 	}
 	q := &finiteQueue{none: masses[0], left: []float64{1}, sum: 1}
+	q.over, q.excess = make([]float64, 0, top+1), make([]float64, 0, top+1)
 	for _, mass := range slices.Backward(masses) {
-		if over > 0 || len(q.over) >= top {
+		if over > 0 {
 			q.over, q.excess = append(q.over, over), append(q.excess, excess)
 		}
 		over += mass

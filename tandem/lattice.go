@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/dsp/fourier"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/roots"
@@ -50,25 +51,30 @@ func (w walk) solve(ctx context.Context, drift, variance float64) (gridTail, []t
 		return gridTail{}, nil, nil
 	}
 	detail := min(1, math.Sqrt(variance)) // the lattice must be fine beside this
+	wanted := min(detail/24, math.Sqrt(variance)/64)
 	// Nearer to saturation the lattice would be coarse, but the wait there only
 	// stretches, in inverse proportion to the drift.
 	if least := min(0.0025*variance/detail, 0.02); drift < least {
 		w.discrete = false
 		relief := min(least-drift, w.reach()/2)
 		w.gaps = w.gaps.mapped(func(t float64) float64 { return t + relief })
-		tail, warnings, err := w.solveOnLattice(ctx, detail)
+		tail, warnings, err := w.solveOnLattice(ctx, detail, wanted)
 		tail.stretch(1 + relief/drift)
 		return tail, append(warnings, warn(teletraffic.WarnFallback,
 			"so near saturation the wait is scaled up from that at a load %.2g lower", relief)), err
 	}
-	return w.solveOnLattice(ctx, detail)
+	return w.solveOnLattice(ctx, detail, wanted)
 }
 
-func (w walk) solveOnLattice(ctx context.Context, detail float64) (gridTail, []teletraffic.Warning, error) {
+// solveOnLattice uses a step of at most wanted, if the limit on points allows.
+func (w walk) solveOnLattice(ctx context.Context, detail, wanted float64) (gridTail, []teletraffic.Warning, error) {
 	decay := w.decay()
+	if err := ctx.Err(); err != nil {
+		return gridTail{}, nil, err
+	}
 	span := 4*w.reach() + 80/decay
 	points := minLatticePoints
-	for points < maxLatticePoints && span/float64(points) > detail/64 {
+	for points < maxLatticePoints && span/float64(points) > wanted {
 		points *= 2
 	}
 	step := span / float64(points)
@@ -91,6 +97,10 @@ func (w walk) solveOnLattice(ctx context.Context, detail float64) (gridTail, []t
 	tails, err := w.onLattice(step, span, grain > 0).maximumTails(ctx, points)
 	if err != nil {
 		return gridTail{}, nil, err
+	}
+	if w.discrete && grain == 0 && len(tails) > 2 && tails[2] < 0.9*tails[0] {
+		warnings = append(warnings, warn(teletraffic.WarnWeakMethod,
+			"many waits are within %.2g mean service times of zero, so the chance of waiting at all is blurred", 3*step))
 	}
 	return newGridTail(tails, step, decay, grain > 0), warnings, nil
 }
@@ -161,6 +171,9 @@ func (w walk) maximumTails(ctx context.Context, points int) ([]float64, error) {
 		return fft.Coefficients(nil, values), logSum
 	}
 	spectrum, logUp := transform(w.service, 1)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	down, logDown := transform(w.gaps, -1)
 	size := math.Exp(logUp + logDown)
 	if err := ctx.Err(); err != nil {
@@ -187,21 +200,29 @@ func (w walk) maximumTails(ctx context.Context, points int) ([]float64, error) {
 		return nil, err
 	}
 	fft.Sequence(values, spectrum)
+	floats.Scale(math.Exp(logIdle)/n, values)
+	return untilt(values, tilt, 1e-13*size/math.Sqrt(n)), ctx.Err()
+}
 
+// untilt returns the tails of a law whose probabilities above 0 are given times
+// exp(tilt*k), up to where the circle's far side or their rounding noise shows.
+func untilt(tilted []float64, tilt, noise float64) []float64 {
+	tails := make([]float64, len(tilted)*2/5)
+	mass := func(k int) float64 { return max(0, tilted[k]) * math.Exp(-tilt*float64(k)) }
 	// Sum from the top, starting from what an exponential leaves beyond it.
-	tails := make([]float64, points*2/5)
-	mass := func(k int) float64 { return max(0, values[k]) / n * math.Exp(logIdle-tilt*float64(k)) }
-	sum := mass(len(tails)) / -math.Expm1(-decay)
+	sum := mass(len(tails)) / -math.Expm1(-2*tilt)
 	for k := len(tails) - 1; k >= 0; k-- {
 		tails[k] = min(1, sum)
 		sum += mass(k)
 	}
-	for k, tail := range tails[:len(tails)*7/8] {
-		if !(tail > 1e-13*size*math.Exp(-tilt*float64(k))/-math.Expm1(-tilt)/math.Sqrt(n)) {
-			return tails[:k], ctx.Err()
+	tails = tails[:len(tails)*7/8]
+	noise /= -math.Expm1(-tilt)
+	for k, tail := range tails {
+		if !(tail > noise*math.Exp(-tilt*float64(k))) {
+			return tails[:k]
 		}
 	}
-	return tails[:len(tails)*7/8], ctx.Err()
+	return tails
 }
 
 // log1p returns log(1 + z) for |z| < 1, keeping its digits near 0.

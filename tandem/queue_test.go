@@ -27,6 +27,8 @@ func TestPoissonTailIntegratesToTheMoments(t *testing.T) {
 			wantConsistent(t, got.Wait, 3e-5)
 		}
 	}
+	rare := teletraffic.Table([]float64{1, 1e9}, []float64{1, 1e-59})
+	wantConsistent(t, solved(t, poissonAt(1-1e-15, rare, 1)).Wait, 1e-3)
 	for _, service := range []teletraffic.Dist{
 		teletraffic.Uniform(1, 10), teletraffic.Gamma(1, 5), teletraffic.Moments(1, 20),
 		teletraffic.FromDistuv(distuv.LogNormal{Sigma: 1}), twoLengths(1e5, 0.01),
@@ -146,6 +148,10 @@ func TestTablesOnACommonLattice(t *testing.T) {
 	wantNear(t, "mean", got.MeanWait, 0.05, 1e-9, 0)
 	for k, x := range []float64{0, 0.1, 0.25, 0.3} {
 		wantNear(t, "tail", got.Wait.Survival(x), math.Pow(3, -float64(k+1)), 1e-9, 0)
+	}
+	near := solved(t, Queue{Arrivals: teletraffic.Constant(2 + 1e-6), Service: teletraffic.Table([]float64{1, 2, 3}, []float64{3, 9, 1})})
+	if near.Exact {
+		t.Errorf("near ties give a chance of waiting of %v with no warning", near.WaitProbability)
 	}
 	never := solved(t, Queue{Arrivals: teletraffic.Constant(2), Service: teletraffic.Uniform(1, 2)})
 	if never.MeanWait != 0 || never.Wait.Quantile(1) != 0 || !never.Exact {

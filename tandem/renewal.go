@@ -17,11 +17,19 @@ const maxRenewalServers = 10_000
 func (q Queue) solveRenewal(ctx context.Context) (QueueResult, error) {
 	load := q.load()
 	poisson := poissonQueue{load, q.Service, q.servers()}
-	service, gaps := newMix(q.Service, fineCells), newDetailedMix(q.Arrivals, fineCells, poisson.unit())
+	service := newMix(q.Service, fineCells)
+	if err := ctx.Err(); err != nil {
+		return QueueResult{}, err
+	}
+	// However long the mean gap, those as short as a service decide the wait.
+	gaps := newDetailedMix(q.Arrivals, fineCells, poisson.unit())
 	w := walk{
 		service:  service.scaled(1 / q.Service.Mean()),
 		gaps:     gaps.scaled(1 / poisson.unit()),
 		discrete: isTable(q.Service) && isTable(q.Arrivals),
+	}
+	if err := ctx.Err(); err != nil {
+		return QueueResult{}, err
 	}
 	tail, warnings, err := w.solve(ctx, (1-load)/load, q.Service.SCV()+q.Arrivals.SCV()/(load*load))
 	if err != nil {

@@ -72,7 +72,9 @@ func solveTail(ctx context.Context, times mix, load float64, servers int) (*pane
 			to = min(to, kinks[i])
 		}
 		p := s.collocate(from, to)
-		excess := p.roughness() / (tolerance * s.last)
+		// Near saturation a wide panel's equations magnify rounding.
+		rounding := 1e-13 * min(to-from, 1/(1-load))
+		excess := p.roughness() / (max(tolerance, rounding) * s.last)
 		if !(p.at(1) > 1e-2*s.last) { // a steep fall would cost digits
 			excess = math.Inf(1)
 		}
