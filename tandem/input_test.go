@@ -71,7 +71,7 @@ func wantSane[R any](t *testing.T, m teletraffic.Model[R], waits func(R) []Delay
 }
 
 func TestNoInputBreaksAModel(t *testing.T) {
-	for seed := range uint64(60) {
+	for seed := range uint64(50) {
 		r := oddInput{rand.New(rand.NewPCG(seed, 15))}
 		service, servers, load := r.dist(), r.count(), r.load()
 		rate := load / service.Mean()

@@ -93,9 +93,13 @@ func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
 	unit := q.unit()
 	r.Wait = Delay{moments, math.Inf(1), func(x float64) float64 { return moments.WaitProbability * tail(x/unit) }}
 	r.Warnings = tailWarnings(q.service, times)
-	if !r.Exact && moments.WaitProbability < 0.02 {
+	few := 0.02
+	if q.servers > 8 {
+		few = 0.3
+	}
+	if !r.Exact && moments.WaitProbability < few {
 		r.Warnings = append(r.Warnings, warn(teletraffic.WarnWeakMethod,
-			"only %.2g of packets wait at all; the waits are small, but their relative error may be large", moments.WaitProbability))
+			"only %.2g of packets wait at all; the mean wait may be off by 10%% or more, and tail probabilities by far more", moments.WaitProbability))
 	}
 	if !r.Exact && q.service.SCV() > 4 {
 		r.Warnings = append(r.Warnings, warn(teletraffic.WarnWeakMethod,

@@ -27,8 +27,12 @@ func TestPoissonTailIntegratesToTheMoments(t *testing.T) {
 			wantConsistent(t, got.Wait, 3e-5)
 		}
 	}
-	rare := teletraffic.Table([]float64{1, 1e9}, []float64{1, 1e-59})
-	wantConsistent(t, solved(t, poissonAt(1-1e-15, rare, 1)).Wait, 1e-3)
+	for _, longest := range []float64{1e7, 1e9, 1e12} {
+		rare := teletraffic.Table([]float64{0, 1, longest}, []float64{1e-40, 1, 1e-50})
+		for _, load := range []float64{1 - 1e-9, 1 - 0x1p-53} {
+			wantConsistent(t, solved(t, poissonAt(load, rare, 1)).Wait, 1e-3)
+		}
+	}
 	for _, service := range []teletraffic.Dist{
 		teletraffic.Uniform(1, 10), teletraffic.Gamma(1, 5), teletraffic.Moments(1, 20),
 		teletraffic.FromDistuv(distuv.LogNormal{Sigma: 1}), twoLengths(1e5, 0.01),
@@ -63,6 +67,12 @@ func TestSeveralServers(t *testing.T) {
 	wantNear(t, "the tail beside M/M/2", near.Wait.Survival(6), got.Wait.Survival(6), 2e-4, 0)
 	if !got.Exact || near.Exact {
 		t.Errorf("Exact is %v for M/M/2 and %v beside it", got.Exact, near.Exact)
+	}
+
+	for load, warned := range map[float64]bool{0.7: true, 0.9: false} {
+		if wide := solved(t, poissonAt(load, imix, 24)); (len(wide.Warnings) > 0) != warned {
+			t.Errorf("24 servers at load %v have the warnings %v", load, wide.Warnings)
+		}
 	}
 
 	// In light traffic the wait is the least of four uniform residuals.

@@ -72,9 +72,9 @@ func solveTail(ctx context.Context, times mix, load float64, servers int) (*pane
 			to = min(to, kinks[i])
 		}
 		p := s.collocate(from, to)
-		// Near saturation a wide panel's equations magnify rounding.
-		rounding := 1e-13 * min(to-from, 1/(1-load))
-		excess := p.roughness() / (max(tolerance, rounding) * s.last)
+		// Near saturation rounding errors add up with distance.
+		allowed := max(tolerance, 1e-13*min(to, 1/(1-load), 1e10))
+		excess := p.roughness() / (allowed * s.last)
 		if !(p.at(1) > 1e-2*s.last) { // a steep fall would cost digits
 			excess = math.Inf(1)
 		}
@@ -87,7 +87,7 @@ func solveTail(ctx context.Context, times mix, load float64, servers int) (*pane
 			next = max(next, width)
 		}
 		width = next
-		s.accept(p, to, tolerance)
+		s.accept(p, to, allowed)
 		if s.last <= tailFloor || s.settled() {
 			tail := s.panelTail
 			return &tail, nil
