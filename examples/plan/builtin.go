@@ -1,0 +1,41 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/network"
+	"github.com/teletraffic/teletraffic/network/netfile"
+)
+
+const builtInLinks = `from,to,speed,latency
+Paris,Lyon,155 Mbit/s,2.3 ms
+Paris,Lille,155 Mbit/s,1.2 ms
+Paris,Nantes,155 Mbit/s,2.0 ms
+Lyon,Marseille,100 Mbit/s,1.6 ms
+Nantes,Bordeaux,100 Mbit/s,1.7 ms
+Bordeaux,Toulouse,34 Mbit/s,1.2 ms
+Toulouse,Marseille,34 Mbit/s,2.0 ms
+`
+
+// builtIn is a company's ring through France, with calls, video and data.
+func builtIn(options netfile.Options) (netfile.File, error) {
+	file, err := netfile.Read(strings.NewReader(builtInLinks), options)
+	mixed := teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1})
+	add := func(kind, from, to string, count int, traffic network.Traffic, packets teletraffic.Dist) {
+		file.Network.Circuits = append(file.Network.Circuits, network.Circuit{
+			Name: kind + " " + from + "-" + to, From: from, To: to, Count: count, Traffic: traffic, PacketBytes: packets,
+		})
+	}
+	call := network.ConstantRate{BitRate: 80e3}
+	camera := network.OnOff{PeakBitRate: 6e6, MeanBitRate: 2e6, BurstSeconds: 0.02}
+	for _, office := range []string{"Lille", "Lyon", "Marseille", "Bordeaux", "Toulouse"} {
+		add("calls", "Paris", office, 40, call, teletraffic.Constant(200))
+		add("calls", office, "Paris", 40, call, teletraffic.Constant(200))
+		add("data", "Paris", office, 1, network.Poisson{BitRate: 12e6}, mixed)
+	}
+	add("video", "Paris", "Marseille", 30, camera, teletraffic.Constant(1400))
+	add("video", "Paris", "Toulouse", 5, camera, teletraffic.Constant(1400))
+	add("backup", "Lille", "Lyon", 2, network.OnOff{PeakBitRate: 20e6, MeanBitRate: 5e6, BurstSeconds: 0.05}, teletraffic.Constant(1500))
+	return file, err
+}
