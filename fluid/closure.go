@@ -10,15 +10,21 @@ import (
 // refuse jobs as the stationary queue with the same mean numbers would.
 type closure struct {
 	station   *station
+	plain     bool     // one server, one level, one service time and no Capacity
 	limited   *inverse // nil without a Capacity
 	unlimited *inverse // nil with one server
 	levels    []level
 	supply    []float64 // by visit: the jobs there would be if none left
 
 	// What the last call of settle found, besides levels.
+	root     float64 // the number present, where that took a search
 	loss     float64
 	residual float64 // the mean wait for a server to come free
 }
+
+// tiny is a number of jobs or a probability that counts as none. Without such a
+// floor a draining queue would sink into slow subnormal numbers.
+const tiny = 1e-100
 
 // level is the jobs of one priority.
 type level struct {
@@ -33,6 +39,7 @@ func (l level) busy() float64 { return l.supply * l.rate * l.mean }
 
 func newClosure(s *station) *closure {
 	c := &closure{station: s, levels: make([]level, s.levels), supply: make([]float64, len(s.visits))}
+	c.plain = s.servers == 1 && s.levels == 1 && len(s.laws) == 1 && s.Capacity == 0
 	if s.Capacity > 0 {
 		c.limited = limitedInverse(s)
 	}
@@ -51,6 +58,10 @@ func newClosure(s *station) *closure {
 // them at base. However long the span, it needs only roots in brackets, so it
 // cannot fail.
 func (c *closure) settle(base, inflow []float64, span float64, number, outflow []float64) {
+	if c.plain && span == 0 {
+		c.evaluate(base, number, outflow)
+		return
+	}
 	total := c.gather(base, inflow, span)
 	switch {
 	case c.limited != nil || c.unlimited != nil:
@@ -59,7 +70,7 @@ func (c *closure) settle(base, inflow []float64, span float64, number, outflow [
 			total = min(total, float64(c.station.Capacity))
 		}
 		if span > 0 {
-			total = roots.Brent(surplus, 0, total, 0)
+			total = c.balance(surplus, total)
 		}
 		surplus(total)
 		if l := &c.levels[0]; len(c.levels) == 1 && l.supply > 0 {
@@ -76,12 +87,58 @@ func (c *closure) settle(base, inflow []float64, span float64, number, outflow [
 	}
 }
 
+// balance returns the root of surplus, which falls from 0 to most. It searches
+// outwards from the last root, as the stages of a long step differ little.
+func (c *closure) balance(surplus func(float64) float64, most float64) float64 {
+	near := min(c.root, most)
+	scale := max(min(near, most-near), 1e-6*min(most, 1), 1e-9*near)
+	far, atNear := near, surplus(near)
+	atFar := atNear
+	for reach := 1e-6 * scale; (atNear > 0) == (atFar > 0); reach *= 100 {
+		near, atNear = far, atFar
+		if far = min(most, max(0, near+math.Copysign(reach, atNear))); far == near || atNear == 0 {
+			c.root = near
+			return near
+		}
+		atFar = surplus(far)
+	}
+	c.root = roots.Brent(func(x float64) float64 {
+		switch x {
+		case near:
+			return atNear
+		case far:
+			return atFar
+		}
+		return surplus(x)
+	}, near, far, 1e-13*min(near, far, most-near, most-far))
+	return c.root
+}
+
+// evaluate is settle for a plain station and a span of 0, where most of an
+// explicit integration's time goes.
+func (c *closure) evaluate(base, number, outflow []float64) {
+	total := 0.0
+	for i, jobs := range base {
+		if jobs < tiny {
+			jobs = 0
+		}
+		number[i] = jobs
+		total += jobs
+	}
+	v, l := c.station.visits[0], &c.levels[0]
+	served, _ := singleServer(total, v.residual/v.mean)
+	l.supply, l.mean, l.kept, l.rate = total, v.mean, 1, served/v.mean
+	for i, jobs := range number {
+		outflow[i] = jobs * l.rate
+	}
+}
+
 // gather sets the supplies to base + span*inflow, and returns their total.
 func (c *closure) gather(base, inflow []float64, span float64) (total float64) {
 	clear(c.levels)
 	for i, v := range c.station.visits {
-		supply := max(0, base[i]+span*inflow[i])
-		if supply < 1e-100 { // a draining queue would sink into slow subnormal numbers
+		supply := base[i] + span*inflow[i]
+		if supply < tiny {
 			supply = 0
 		}
 		c.supply[i] = supply
@@ -137,7 +194,7 @@ func (c *closure) serveByPriority(span, boost float64) {
 		}
 		return residual
 	}
-	mismatch(roots.Brent(mismatch, 1e-100*longest, longest, 0))
+	mismatch(roots.Brent(mismatch, tiny*longest, longest, 0))
 }
 
 // cobham inverts Cobham's formula level by level, one quadratic each, given the
@@ -165,7 +222,7 @@ func (c *closure) cobham(residual, span, boost float64) {
 // assume serves and refuses jobs as if x were present in all, and returns how
 // many then would be.
 func (c *closure) assume(x float64, base, inflow []float64, span float64) (present float64) {
-	x = max(x, 1e-100)
+	x = max(x, tiny)
 	servers, busy := c.station.servers, 0.0
 	if c.limited != nil {
 		logLoad, loss := c.limited.at(math.Log(x / max(float64(c.station.Capacity)-x, 1e-14)))
@@ -210,7 +267,7 @@ func (c *closure) assumeWithPriority(x, limitedBusy, span float64) (present floa
 func (c *closure) pooled() (mean, variability float64) {
 	var jobs, work, residual float64
 	for _, l := range c.levels {
-		supply := l.supply + 1e-100
+		supply := l.supply + tiny
 		jobs, work, residual = jobs+supply, work+supply*l.mean, residual+supply*l.mean*l.residual
 	}
 	return work / jobs, max(1e-12, residual/work/(work/jobs))

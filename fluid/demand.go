@@ -27,7 +27,7 @@ func (l *layout) forecast(ctx context.Context) error {
 			if err := ctx.Err(); err != nil {
 				return err
 			}
-			v.share = v.backlog + 1e-100 // so that idle flows share alike
+			v.share = v.backlog + tiny // so that idle flows share alike
 			for i := range intervals {
 				offered := v.rate.Integral(float64(i)*span, float64(i+1)*span)
 				jobs[i] += offered

@@ -151,12 +151,12 @@ func (e *equations) arriving(v *visit, stage ode.Stage) float64 {
 // Error implements [ode.System].
 func (e *equations) Error(stage ode.Stage, base, y, estimate []float64) float64 {
 	if !e.stiff {
-		return worstError(y, estimate, 1e-7, 1e-8)
+		return worstError(y, estimate, 1e-6, 1e-6)
 	}
-	const relative, absolute, ofThroughput = 1e-6, 1e-6, 1e-5
+	const relative, absolute, ofThroughput = 1e-4, 1e-4, 1e-4
 	n := len(e.visits)
 	nudged, settled, unused := e.scratch[0], e.scratch[1], e.scratch[2]
-	size := worstError(y[n:], estimate[n:], 10*relative, 1e3*absolute)
+	size := worstError(y[n:], estimate[n:], relative, 10*absolute)
 	for i, v := range e.visits {
 		// An error that the queue soon forgets is still passed on to the next.
 		passed := ofThroughput * (stage.End - stage.Start) * v.station.servers / v.mean

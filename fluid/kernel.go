@@ -30,7 +30,7 @@ func newKernel(s services, work *effort, tail float64) *kernel {
 // set prepares for the given mean arrivals of each visit.
 func (k *kernel) set(arrivals []float64) {
 	jobs := floats.Sum(arrivals)
-	if jobs < 1e-100 {
+	if jobs < tiny {
 		k.jobs, k.earlier = 0, append(k.earlier[:0], 1)
 		return
 	}

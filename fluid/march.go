@@ -68,6 +68,9 @@ func (l *layout) solveInSteps(ctx context.Context, progress teletraffic.Progress
 	}
 	l.clearAnswers()
 	m := newMarch(l, &effort{ctx: ctx, limit: limit})
+	if !m.running() {
+		return Result{}, m.work.err
+	}
 	const rounds = 50
 	for round := 1; round <= rounds; round++ {
 		for _, s := range l.stations {
@@ -201,7 +204,7 @@ func (m *march) relayed(f *feed, from *visit, until float64) float64 {
 	if known > 0 {
 		f.fraction = (needed - float64(f.steps)) * leave[min(f.steps, known-1)]
 	}
-	if jobs += f.fraction; jobs < 1e-100 {
+	if jobs += f.fraction; jobs < tiny {
 		f.fraction -= jobs
 		return 0
 	}

@@ -126,7 +126,9 @@ func (l *layout) trySteps(fineness, budget float64) error {
 		}
 		steps, each := l.horizon/s.step+2, s.stepWork()
 		c.Limit("arithmetic operations in a step", each, maxStepWork)
-		work += steps*each + s.backlog()*each/4
+		if work += steps * each; s.method == Lattice {
+			work += s.backlog() * each / 4 // a convolution for each job
+		}
 		calendar += steps * float64(len(s.visits))
 	}
 	c.Limit("time steps, summed over the flows at each node", calendar, maxCalendar)

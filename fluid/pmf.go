@@ -16,7 +16,7 @@ type pmf []float64
 // Tails lighter than these are folded away.
 const (
 	serviceTail = 1e-13
-	fifoTail    = 1e-11
+	fifoTail    = 1e-10
 	fineTail    = 1e-15 // where losses are read from the tail, or errors add up
 )
 
@@ -56,7 +56,7 @@ func (p pmf) trimmed(tail float64) pmf {
 		folded += p[last]
 	}
 	p[last] += folded
-	for i := 0; i < last && math.Abs(p[i]) < 1e-100; i++ {
+	for i := 0; i < last && math.Abs(p[i]) < tiny; i++ {
 		p[i] = 0
 	}
 	return p[:last+1]
@@ -79,9 +79,31 @@ func (p pmf) meanWork() (mean float64) {
 	return mean
 }
 
-// servicePMF shares each value of a service time between the two nearest whole
-// numbers of steps, so that the mean is kept.
+// servicePMF returns a service time in whole steps, with the right mean and,
+// unless the law is nearly constant, the right variance. Rounding adds
+// variance, which a small admixture of the constant mean takes out again.
 func servicePMF(law teletraffic.Dist, step float64) pmf {
+	p, mean := rounded(law, step), law.Mean()/step
+	constant := rounded(teletraffic.Constant(law.Mean()), step)
+	have, least, want := p.variance(mean), constant.variance(mean), law.SCV()*mean*mean
+	if have <= want || want <= 2*least {
+		return p
+	}
+	share := (have - want) / (have - least)
+	floats.Scale(1-share, p)
+	return p.plus(share, constant, 0)
+}
+
+func (p pmf) variance(mean float64) (sum float64) {
+	for i, mass := range p {
+		sum += mass * (float64(i) - mean) * (float64(i) - mean)
+	}
+	return sum
+}
+
+// rounded shares each value of a law between the two nearest whole numbers of
+// steps, so that the mean is kept.
+func rounded(law teletraffic.Dist, step float64) pmf {
 	if values, probabilities := law.Atoms(); len(values) > 0 {
 		var p pmf
 		for i, value := range values {

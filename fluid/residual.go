@@ -84,7 +84,7 @@ func (e *residualEngine) advance(arrivals []float64) {
 		e.waiting[slot] += jobs*admitted - e.started[slot]
 		e.serve(slot, jobs*admitted, e.started[slot], e.services.of(slot))
 	}
-	if len(e.services.laws) > 1 && floats.Sum(e.started) > 1e-100 {
+	if len(e.services.laws) > 1 && floats.Sum(e.started) > tiny {
 		e.service = e.services.mixture(e.service, e.services.laws, e.started)
 	}
 }
@@ -96,7 +96,7 @@ func (e *residualEngine) arrive(shift int) (lost float64) {
 	for n := len(e.rows) - 1; n >= 0; n-- {
 		row := e.rows[n]
 		mass, stay := floats.Sum(row), e.counts[0]
-		if mass < 1e-100 {
+		if mass < tiny {
 			clear(row)
 			continue
 		}
