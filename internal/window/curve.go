@@ -33,26 +33,37 @@ func (g Grid) Cover(shortest, longest float64) Span {
 }
 
 // Curve is a source's departure from Poisson traffic of the same packets, over
-// a span of windows. The means agree, so only cumulants 2 to 4 are kept.
+// a span of windows.
 type Curve struct {
 	span   Span
-	excess [][3]float64
+	points []point
 }
+
+// point is a curve in one window. The means agree, so it starts with the excess
+// in cumulants 2 to 4. Where the variance is in excess there follow its growth
+// with the logarithm of the window, and the third cumulant over it.
+type point [5]float64
 
 // NewCurve tabulates a source. poisson holds its packet rate times the raw
 // moments of its lengths.
 func NewCurve(source Source, poisson Cumulants, grid Grid, span Span) *Curve {
-	c := &Curve{span: span, excess: make([][3]float64, span.Hi-span.Lo)}
-	t := grid.Seconds(span.Lo)
-	for i := range c.excess {
-		k := source.Bits(t)
-		c.excess[i] = [3]float64{k[1] - poisson[1]*t, k[2] - poisson[2]*t, k[3] - poisson[3]*t}
+	c := &Curve{span: span, points: make([]point, span.Hi-span.Lo)}
+	t := grid.Seconds(span.Lo - 1)
+	before := source.Bits(t)[1] - poisson[1]*t
+	for i := range c.points {
 		t *= 2
+		k := source.Bits(t).Plus(poisson.Times(-t))
+		c.points[i] = point{k[1], k[2], k[3]}
+		if k[1] > 0 {
+			c.points[i][3] = min(max(k[1]+(k[1]-2*before)/math.Ln2, k[1]/10), 4*k[1])
+			c.points[i][4] = k[2] / k[1]
+		}
+		before = k[1]
 	}
 	return c
 }
 
-func (c *Curve) over(s Span) [][3]float64 { return c.excess[s.Lo-c.span.Lo : s.Hi-c.span.Lo] }
+func (c *Curve) over(s Span) []point { return c.points[s.Lo-c.span.Lo : s.Hi-c.span.Lo] }
 
 // Stream is the traffic of some equal sources at one link.
 type Stream struct {
@@ -63,11 +74,17 @@ type Stream struct {
 	// Sources counts the sources, and Kept is the share of their bits that has
 	// not been lost on the way.
 	Sources, Kept float64
+	// Shaved is the share by which a slow link has lowered their bursts.
+	Shaved float64
 }
 
-// weights returns the factors from one source's curve to the stream's. They are
-// exact for packets that are lost independently, to the second cumulant.
-func (s *Stream) weights() [3]float64 {
-	second := s.Sources * s.Kept * s.Kept
-	return [3]float64{second, second * s.Kept, second * s.Kept * s.Kept}
+// weights returns the factors from one source's curve to the stream's, where it
+// is smooth and where it is bursty. For packets that are lost independently they
+// are exact in the variance.
+func (s *Stream) weights() (smooth, burst [3]float64) {
+	powers := func(x float64) [3]float64 {
+		second := s.Sources * x * x
+		return [3]float64{second, second * x, second * x * x}
+	}
+	return powers(s.Kept), powers(s.Kept * (1 - s.Shaved))
 }

@@ -110,6 +110,16 @@ func grain(packets, on float64) Cumulants {
 // Markov chain spends in the state of probability p = 1 - q. The window is x
 // correlation times long.
 func timeInState(p, q, x float64) Cumulants {
+	a, v, s := averaging(x), p*q, q-p
+	return Cumulants{p, 2 * v * a.second, 6 * v * s * a.third, 24 * v * (s*s*a.fourth - 2*v*a.pairs)}
+}
+
+// averages holds the integrals by which averaging over a window shrinks the
+// cumulants of a two-state rate. The fourth has two terms.
+type averages struct{ second, third, fourth, pairs float64 }
+
+// averaging returns the averages for a window x correlation times long.
+func averaging(x float64) averages {
 	var second, third, fourth, pairs float64
 	if x < 0.5 {
 		// The closed forms cancel to order x^4.
@@ -131,6 +141,5 @@ func timeInState(p, q, x float64) Cumulants {
 		fourth = r * r * (e/2 + r*(1+2*e-3*r*(1-e)))
 		pairs = r * r * r * (0.5 + e + r*(e+e*e/4-1.25))
 	}
-	v, s := p*q, q-p
-	return Cumulants{p, 2 * v * second, 6 * v * s * third, 24 * v * (s*s*fourth - 2*v*pairs)}
+	return averages{second, third, fourth, pairs}
 }

@@ -25,51 +25,60 @@ type Integrator struct {
 	Span Span
 
 	windows []window
+	used    int // how many of the windows matter
 }
 
 // window holds the streams' departures from Poisson in one window, summed by
-// the sign of their variance, and the backlog to be blamed on a unit of each.
+// the sign of their variance, and the mean backlog that each sum adds.
 type window struct {
-	smooth, burst           [3]float64
-	smoothBlame, burstBlame float64
+	smooth, burst [3]float64
+	added         Share
+	// tilt is the exponential tilt at which arrivals just overshoot, and claims
+	// the sum of the bursty streams' claims.
+	tilt, claims float64
 }
 
-func departed(k Cumulants, by [3]float64) Cumulants {
-	return Cumulants{k[0], k[1] + by[0], k[2] + by[1], k[3] + by[2]}
-}
+var P []float64
 
 // Surplus returns the surplus of the listed streams, alone at a server that is
 // faster than their mean rate by slack > 0. It sets shares[i] for members[i].
 func (in *Integrator) Surplus(streams []Stream, members []int32, slack float64, shares []Share) Surplus {
-	poisson, curved := in.add(streams, members)
-	if !curved {
-		clear(shares[:len(members)])
-		return Surplus{}
-	}
-	surplus, used := in.integrate(poisson, slack)
-	for i, m := range members {
-		shares[i] = in.blame(&streams[m], used)
-	}
-	return surplus
+	return in.surplus(streams, members, slack, shares, true)
 }
 
+// BurstSurplus is Surplus without the smooth part, at less cost.
+func (in *Integrator) BurstSurplus(streams []Stream, members []int32, slack float64, shares []Share) {
+	in.surplus(streams, members, slack, shares, false)
+}
+
+func (in *Integrator) surplus(streams []Stream, members []int32, slack float64, shares []Share, withSmooth bool) Surplus {
+	clear(shares[:len(members)])
+	poisson, curved := in.add(streams, members)
+	if !curved {
+		return Surplus{}
+	}
+	total := in.integrate(poisson, slack, withSmooth)
+	in.blame(streams, members, shares)
+	return total
+}
+
+// add sums the streams into in.windows, if any of them is not Poisson.
 func (in *Integrator) add(streams []Stream, members []int32) (poisson Cumulants, curved bool) {
+	n := in.Span.Hi - in.Span.Lo
+	in.windows = slices.Grow(in.windows[:0], n)[:n]
+	clear(in.windows)
 	for _, m := range members {
 		s := &streams[m]
 		poisson = poisson.Plus(s.Poisson)
 		if s.Curve == nil || s.Kept == 0 {
 			continue
 		}
-		if !curved {
-			n := in.Span.Hi - in.Span.Lo
-			in.windows, curved = slices.Grow(in.windows[:0], n)[:n], true
-			clear(in.windows)
-		}
-		weights := s.weights()
+		curved = true
+		smooth, burst := s.weights()
 		for i, excess := range s.Curve.over(in.Span) {
-			sum := &in.windows[i].burst
+			sum, weights := &in.windows[i].burst, &burst
 			if excess[0] < 0 {
-				sum = &in.windows[i].smooth
+				sum, weights = &in.windows[i].smooth, &smooth
 			}
 			sum[0] += weights[0] * excess[0]
 			sum[1] += weights[1] * excess[1]
@@ -79,64 +88,103 @@ func (in *Integrator) add(streams []Stream, members []int32) (poisson Cumulants,
 	return poisson, curved && poisson[1] > 0
 }
 
-// integrate sums over the windows, and returns how many of them matter. Each is
-// evaluated for Poisson streams, then with the smooth ones as they are, then
-// with all as they are: only the differences are used, so that the errors of
-// the fitted law largely cancel.
-func (in *Integrator) integrate(poisson Cumulants, slack float64) (total Surplus, used int) {
+func departed(k Cumulants, by [3]float64) Cumulants {
+	return Cumulants{k[0], k[1] + by[0], k[2] + by[1], k[3] + by[2]}
+}
+
+// integrate sums over the windows. Each is evaluated for Poisson streams, then
+// with the smooth ones as they are, then with all as they are. Only differences
+// are used, so the errors of the fitted law largely cancel.
+func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth bool) (total Surplus) {
 	t := in.Grid.Seconds(in.Span.Lo)
-	// In the windows below the span every bit that arrives overshoots.
-	poissonMean := poisson[0] * t
 	exact := poisson[1] / (2 * slack)
+	// In the windows below the span every bit that arrives overshoots.
+	integral := poisson[0] * t
+	// The overshoot of a window twice as long is at most twice as large.
+	negligible := math.Ldexp(1e-4*exact, -len(in.windows))
 	for i := range in.windows {
-		w := &in.windows[i]
-		k := poisson.Times(t)
-		asPoisson := overshoot(k, slack*t)
-		smoothed := asPoisson
-		if w.smooth[0] < 0 {
-			k = departed(k, w.smooth)
-			smoothed = overshoot(k, slack*t)
-			gain := min(0, smoothed[0]-asPoisson[0])
-			w.smoothBlame = gain / w.smooth[0]
-			total.Smooth += gain
+		w, k, margin := &in.windows[i], poisson.Times(t), slack*t
+		in.used, t, negligible = i+1, 2*t, 2*negligible
+		if !withSmooth && w.burst[0] == 0 {
+			continue
 		}
-		actual := smoothed
+		smoothed := overshoot(departed(k, w.smooth), margin)
+		largest := smoothed[0]
+		if withSmooth && w.smooth[0] < 0 {
+			largest = overshoot(k, margin)[0]
+			w.added.Smooth = min(0, smoothed[0]-largest)
+		}
+		integral += largest
 		if w.burst[0] > 0 {
-			actual = overshoot(departed(k, w.burst), slack*t)
-			for n := range actual {
-				total.Burst[n] += math.Ln2 * (actual[n] - smoothed[n])
+			k = departed(departed(k, w.smooth), w.burst)
+			actual := overshoot(k, margin)
+			largest = max(largest, actual[0])
+			for n, weight := range in.burstWeights(i, k[1]) {
+				total.Burst[n] += weight * (actual[n] - smoothed[n])
 			}
-			w.burstBlame = math.Ln2 * (actual[0] - smoothed[0]) / w.burst[0]
+			w.added.Burst = math.Ln2 * (actual[0] - smoothed[0])
+			w.tilt = margin / math.Sqrt(k[1]*k[1]+2*margin*max(0, k[2]))
 		}
-		poissonMean += asPoisson[0]
-		used, t = i+1, 2*t
-		// The overshoot of a window twice as long is at most twice as large.
-		if math.Ldexp(max(actual[0], asPoisson[0]), len(in.windows)-used) < 1e-5*exact {
+		if largest < negligible {
 			break
 		}
 	}
 	// Smoothing can remove nearly all of the Poisson backlog, so it is taken as
 	// a share of the exact value.
-	scale := exact / poissonMean
-	total.Smooth *= scale
-	for i := range used {
-		in.windows[i].smoothBlame *= scale
+	for i := range in.used {
+		in.windows[i].added.Smooth *= exact / integral
+		total.Smooth += in.windows[i].added.Smooth
 	}
-	return total, used
+	return total
 }
 
-// blame shares each window's surplus in proportion to the streams' variances.
-func (in *Integrator) blame(s *Stream, used int) (share Share) {
-	if s.Curve == nil {
-		return share
+// burstWeights returns the weight of window i in each cumulant of the backlog.
+// Where traffic has memory the identity still gives the mean, but too little
+// spread. The corrections were fitted to simulation.
+func (in *Integrator) burstWeights(i int, variance float64) Moments {
+	memory := 0.0 // from 0 for independent increments to 1 for a steady rate
+	if i+1 < len(in.windows) {
+		memory = min(1, max(0, (in.windows[i+1].burst[0]/2-in.windows[i].burst[0])/variance))
 	}
-	for i, excess := range s.Curve.over(in.Span)[:used] {
-		if excess[0] < 0 {
-			share.Smooth += excess[0] * in.windows[i].smoothBlame
-		} else {
-			share.Burst += excess[0] * in.windows[i].burstBlame
+	return Moments{math.Ln2, math.Ln2 * (1 + P[0]*memory), math.Ln2 * (1 + P[1]*memory)}
+}
+
+// blame shares each window's surplus among the streams.
+func (in *Integrator) blame(streams []Stream, members []int32, shares []Share) {
+	windows := in.windows[:in.used]
+	for _, m := range members {
+		if s := &streams[m]; s.Curve != nil {
+			_, weights := s.weights()
+			for i, excess := range s.Curve.over(in.Span)[:in.used] {
+				windows[i].claims += windows[i].claim(&excess, &weights)
+			}
 		}
 	}
-	weight := s.weights()[0]
-	return Share{share.Smooth * weight, share.Burst * weight}
+	for i := range windows {
+		w := &windows[i]
+		if w.smooth[0] < 0 {
+			w.added.Smooth /= w.smooth[0]
+		}
+		if w.claims > 0 {
+			w.added.Burst /= w.claims
+		}
+	}
+	for k, m := range members {
+		if s := &streams[m]; s.Curve != nil {
+			smooth, weights := s.weights()
+			var share Share
+			for i, excess := range s.Curve.over(in.Span)[:in.used] {
+				share.Smooth += windows[i].added.Smooth * smooth[0] * min(0, excess[0])
+				share.Burst += windows[i].added.Burst * windows[i].claim(&excess, &weights)
+			}
+			shares[k] = share
+		}
+	}
+}
+
+// claim measures how far a stream runs above its mean at the end of a window
+// that overshoots: the growth of its variance with the window, raised by its
+// skewness under the tilt.
+func (w *window) claim(excess *point, weights *[3]float64) float64 {
+	return excess[3] * max(0.2*weights[0], weights[0]+P[2]*w.tilt*weights[1]*excess[4])
 }

@@ -12,25 +12,22 @@ func (s *solver) correlate(q *queue) {
 		for _, m := range members {
 			v := &q.visits[m]
 			there := &s.routes[v.flow][v.hop-g.Depth].wait
-			packetHere += v.wait.packetBlame
-			burstHere += v.wait.burstBlame
-			packetThere += there.packetBlame
-			burstThere += there.burstBlame
+			packetHere, burstHere = packetHere+v.wait.packetBlame, burstHere+v.wait.burstBlame
+			packetThere, burstThere = packetThere+there.packetBlame, burstThere+there.burstBlame
 		}
 		ratio := min(1, q.BitRate/s.queues[g.Link].BitRate)
-		shared := math.Pow(packetHere*packetThere, P[15])
-		packet := shared * (P[12]*(1-ratio) + P[13]*ratio*q.carried/q.BitRate + P[24])
-		burst := (P[9] + P[25]*(1-ratio)) * math.Pow(burstHere, P[10]) * math.Pow(burstThere, P[11])
+		packet := math.Sqrt(packetHere*packetThere) * (P[18]*(1-ratio) + P[19]*ratio*q.carried/q.BitRate)
+		burst := P[21] * math.Sqrt(burstHere*burstThere)
+		// A packet that is behind a long one here probably was there too.
+		bunching := P[20] * math.Sqrt(packetThere)
 		for _, m := range members {
 			v := &q.visits[m]
 			here, there := &v.wait, &s.routes[v.flow][v.hop-g.Depth].wait
-			bunched := 0.0
-			if here.rule.MeanWait > 0 {
-				bunched = here.rule.MeanBunching / here.rule.MeanWait
+			correlation := packet
+			if here.rule.MeanBunching > 0 {
+				correlation += bunching * here.rule.MeanBunching / here.rule.MeanWait
 			}
-			v.covariance += (packet+P[14]*bunched*math.Sqrt(packetThere))*here.packetSD*there.packetSD + burst*here.burstSD*there.burstSD
-			v.covariance += P[26] * math.Sqrt(burstThere*packetHere) * there.burstSD * here.packetSD
-			v.covariance += P[27] * math.Sqrt(packetThere*burstHere) * there.packetSD * here.burstSD
+			v.covariance += correlation*here.packetSD*there.packetSD + burst*here.burstSD*there.burstSD
 		}
 	}
 }

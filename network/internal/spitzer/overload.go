@@ -3,6 +3,7 @@ package spitzer
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/window"
@@ -18,13 +19,7 @@ func (s *solver) settleOverload(ctx context.Context) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		// Full steps settle a network without cycles exactly; short ones stop
-		// a cycle from swinging.
-		step := 1.0
-		if sweep >= 8 {
-			step = 4 / (4 + math.Sqrt(float64(sweep)))
-		}
-		change := 0.0
+		step, change := damping(sweep), 0.0
 		for j := range s.queues {
 			change = max(change, s.shedExcess(&s.queues[j], step))
 		}
@@ -35,6 +30,15 @@ func (s *solver) settleOverload(ctx context.Context) error {
 		s.thin()
 	}
 	return &teletraffic.NoConvergenceError{Package: "network", What: "the traffic through the overloaded links", Iterations: maxOverloadSweeps}
+}
+
+// damping returns the share of the way that a sweep moves. Full steps settle a
+// network without cycles at once; short ones stop a cycle from swinging.
+func damping(sweep int) float64 {
+	if sweep < 8 {
+		return 1
+	}
+	return 6 / (4 + math.Sqrt(float64(sweep)))
 }
 
 // shedExcess moves the link's losses towards those of a fluid, and returns how
@@ -122,6 +126,27 @@ func (f *Flow) thinned(kept func(l int) float64) (rate float64, poisson window.C
 	return all * rate, poisson
 }
 
+// rateOf returns the rate at which the flow's packets of length l arrive at a visit.
+func (f *Flow) rateOf(v *visit, l int) float64 {
+	rate := f.Sources * f.Rate * f.Lengths.Shares[l]
+	if v.reached != nil {
+		rate *= v.reached[l]
+	}
+	return rate
+}
+
+// arriving returns the law of the lengths that arrive at a visit.
+func (f *Flow) arriving(v *visit) teletraffic.Dist {
+	if v.reached == nil || v.poisson[0] == 0 || slices.Max(v.reached)-slices.Min(v.reached) < lossTolerance*v.reached[0] {
+		return f.Lengths.Table
+	}
+	weights := make([]float64, len(v.reached))
+	for l, reached := range v.reached {
+		weights[l] = reached * f.Lengths.Shares[l]
+	}
+	return teletraffic.Table(f.Lengths.Bits, weights)
+}
+
 // sent is rate and poisson for the packets that the link sends.
 func (s *solver) sent(v *visit) (rate float64, poisson window.Cumulants) {
 	if v.dropped == nil {
@@ -134,12 +159,13 @@ func (s *solver) sent(v *visit) (rate float64, poisson window.Cumulants) {
 func (s *solver) total() {
 	for j := range s.queues {
 		q := &s.queues[j]
-		q.offered, q.carried = window.Cumulants{}, 0
+		q.offered, q.sent, q.carried, q.arrivals = window.Cumulants{}, window.Cumulants{}, 0, 0
 		for k := range q.classes {
 			members := q.members(k)
 			for i := range members {
 				_, sent := s.sent(&members[i])
-				q.offered = q.offered.Plus(members[i].poisson)
+				q.offered, q.sent = q.offered.Plus(members[i].poisson), q.sent.Plus(sent)
+				q.arrivals += members[i].rate
 				q.carried += sent[0]
 			}
 			if Saturates(q.offered[0], q.BitRate) && !q.limited() || q.carried > q.BitRate {

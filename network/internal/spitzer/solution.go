@@ -65,7 +65,7 @@ func (s *solver) flowState(flow int) FlowState {
 		for l := range state.ByLength {
 			wait := &state.ByLength[l].Wait
 			wait.Variance *= widening
-			wait.Third *= math.Pow(widening, P[16])
+			wait.Third *= widening * math.Sqrt(widening)
 		}
 	}
 	return state
@@ -118,5 +118,3 @@ func (s *solver) linkState(q *queue) LinkState {
 	state.BacklogPackets = waiting + q.carried/q.BitRate
 	return state
 }
-
-func (h *hopWait) meanOf(bits float64) float64 { return h.scale*h.rule.MeanWaitOf(bits) + h.burst.Mean }

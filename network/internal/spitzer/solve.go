@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/history"
 	"github.com/teletraffic/teletraffic/internal/parallel"
 	"github.com/teletraffic/teletraffic/internal/window"
@@ -33,10 +32,20 @@ type queue struct {
 	classes []class
 	tree    history.Tree
 	span    window.Span
-	// offered is the sum of the visits' poisson; carried is the bit rate sent.
-	offered window.Cumulants
-	carried float64
+	// offered is the sum of the visits' poisson, and sent the part of it that
+	// gets through. carried is the bit rate of that, and arrivals the packet
+	// rate offered.
+	offered, sent     window.Cumulants
+	carried, arrivals float64
+
+	// What findWaits found for all classes, and the bit rate that it found it at.
+	surplus            surplus
+	isolated, waitedAt float64
+	buffer             *buffer
 }
+
+// unbounded reports that some class queues without bound.
+func (q *queue) unbounded() bool { return !q.limited() && q.carried >= q.BitRate }
 
 // class is a run of visits that are served in order of arrival.
 type class struct {
@@ -52,13 +61,12 @@ type visit struct {
 	// moments of their lengths.
 	rate    float64
 	poisson window.Cumulants
-	lengths teletraffic.Dist
 	// reached is, by length, the share of the flow's packets that arrive here,
 	// and dropped the share of those that are lost here. Nil means all and none.
 	reached, dropped []float64
 
 	wait hopWait
-	// packetCovariance and burstCovariance are with the waits at earlier hops.
+	// covariance is that of the wait with the waits at earlier hops.
 	covariance float64
 }
 
@@ -73,8 +81,16 @@ func (m Model) Solve(ctx context.Context) (Solution, error) {
 		return Solution{}, err
 	}
 	err := parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
-		return s.findWaits(ctx, w, &s.queues[j])
+		q := &s.queues[j]
+		err := s.findWaits(ctx, w, q)
+		if q.waitedAt = q.offered[0]; err == nil && q.limited() {
+			s.fitBuffer(w, q)
+		}
+		return err
 	})
+	if err == nil && slices.ContainsFunc(m.Links, Link.limited) {
+		err = s.applyBuffers(ctx)
+	}
 	if err != nil {
 		return Solution{}, err
 	}
@@ -82,6 +98,25 @@ func (m Model) Solve(ctx context.Context) (Solution, error) {
 		return Solution{}, err
 	}
 	return s.solution(ctx)
+}
+
+// applyBuffers finds the losses, and then the waits of what gets through.
+func (s *solver) applyBuffers(ctx context.Context) error {
+	if err := s.settleLosses(ctx); err != nil {
+		return err
+	}
+	return parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
+		q := &s.queues[j]
+		if math.Abs(q.offered[0]-q.waitedAt) > lossTolerance*math.Abs(q.BitRate-q.offered[0]) {
+			if err := s.findWaits(ctx, w, q); err != nil {
+				return err
+			}
+		}
+		if q.limited() {
+			s.limitWaits(q)
+		}
+		return nil
+	})
 }
 
 func newSolver(m Model) *solver {
@@ -121,7 +156,7 @@ func newSolver(m Model) *solver {
 func (q *queue) admit(f *Flow, flow, hop int) *visit {
 	rate := f.Sources * f.Rate
 	q.visits = append(q.visits, visit{
-		flow: int32(flow), hop: int32(hop), rate: rate, poisson: f.Lengths.Moments.Times(rate), lengths: f.Lengths.Table,
+		flow: int32(flow), hop: int32(hop), rate: rate, poisson: f.Lengths.Moments.Times(rate),
 	})
 	if last := len(q.classes) - 1; last < 0 || q.Priority && q.classes[last].number != f.Class {
 		q.classes = append(q.classes, class{number: f.Class})
@@ -231,8 +266,11 @@ func (s *solver) windowsFor(q *queue, bursts window.Bursts) window.Span {
 			slack = q.BitRate - c.upTo
 		}
 	}
+	if q.limited() {
+		slack = q.BitRate - q.easing()*q.offered[0]
+	}
 	typical := q.offered[1] / q.offered[0]
 	longest := math.Cbrt(q.offered[3] / q.offered[0])
 	relaxation := (q.offered[1]+bursts.VarianceRate)/slack/slack + (longest+bursts.Bits)/slack
-	return s.grid.Cover(typical/q.BitRate/P[0], 32*relaxation)
+	return s.grid.Cover(typical/q.BitRate/8, 32*relaxation)
 }

@@ -4,227 +4,204 @@ import (
 	"context"
 	"math"
 
+	"github.com/teletraffic/teletraffic/internal/finite"
+	"github.com/teletraffic/teletraffic/internal/history"
 	"github.com/teletraffic/teletraffic/internal/window"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
 	"github.com/teletraffic/teletraffic/tandem"
 )
 
 var P = []float64{
-	8, 0.5, // 0 grid, 1 shadow
-	0.5, 0.2, // 2 shadow size exponent, 3 bias size exponent
-	0.8, 0.7, // 4 smooth phi drop, 5 chance exponent
-	0.3, 1, 0, // 6 bunch extra, 7 cross, 8 R drop
-	0.6, 0.5, 0.5, // 9 burst corr, 10,11 exps
-	0.3, 0.1, 0.4, 0.5, // 12 fast->slow, 13 load, 14 bunch, 15 exp
-	2,         // 16 third exponent
-	1, 0.5, 1, // 17,18,19 priority
-	0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+	0.65, 1.15, 0.6, // 0 1 memory, 2 tilt
+	3, 0.5, -0.5, 0.02, // 3 spread 4 offset 5 noise offset 6 least x
+	1, -0.2, // 7 half packet 8 variance power
+	0.7, 1.15, 1, // 9 push, 10 need, 11 need power
+	1.75, 0.45, // 12 13 smooth again
+	0.5, 0.3, 1.5, // 14 bunch size 15 drop 16 spread drop
+	0.45,                  // 17 shadow size
+	0.15, 0.25, 0.25, 0.3, // 18..21 correlation
+	0.35, 0.25, 1.5, 1, 0.8, // 22 amplitude 23 spacing 24 tau power 25 decay 26 priority
+	0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
 }
+
+func init() { window.P = P; finite.P = P }
 
 // workspace is one goroutine's scratch memory.
 type workspace struct {
-	integrator              window.Integrator
-	streams                 []window.Stream
-	paths                   [][]int
-	flows                   []tandem.JunctionFlow
-	members                 []int32
-	shares, shadowed, trial []window.Share
+	integrator            window.Integrator
+	streams               []window.Stream // by visit
+	paths                 [][]int
+	flows                 []tandem.JunctionFlow
+	all, members          []int32
+	shares, relief, trial []window.Share
+	bits, rates           []float64
 }
 
-// hopWait is the wait of one flow at one link: a packet-scale part, which
-// depends on the packet's length, plus a burst-scale part.
-type hopWait struct {
-	rule tandem.FlowWait
-	// scale turns the rule's waits into the packet-scale part.
-	scale    float64
-	shape    packetShape
-	burst    waitlaw.Wait
-	infinite bool
-	// packetBlame and burstBlame are the flow's shares in causing each part.
-	packetBlame, burstBlame float64
-	packetSD, burstSD       float64
-}
-
-// packetShape gives the higher moments of a packet-scale wait from its mean.
-type packetShape struct {
-	// residual and residualSquare are the ratios of the second and third moments
-	// to the mean in light traffic, when a wait is the rest of one packet.
-	residual, residualSquare float64
-	// spread is 2 for Poisson arrivals, and less for smooth ones.
-	spread float64
-	// poisson is the mean wait, and busy the chance of one, of Poisson traffic.
-	poisson, busy float64
-}
-
-// wait returns the packet-scale wait with the given mean, of which bunched is
-// spent behind packets that were caught up earlier.
-func (p *packetShape) wait(mean, bunched float64) waitlaw.Wait {
-	if !(mean > 0) {
-		return waitlaw.Wait{}
-	}
-	queued := mean - bunched
-	extra := 1 + P[6]*bunched/mean
-	residual := p.residual * extra
-	depth := p.spread*queued*queued/mean + 2*P[7]*queued*bunched/mean
-	chance := p.busy
-	if ratio := mean / p.poisson; ratio < 1 {
-		chance *= ratio / (P[5] + (1-P[5])*ratio)
-	}
-	third := p.residualSquare*extra*extra + 3*depth*residual + depth*depth*(2-1/p.spread)
-	return waitlaw.FromRaw(chance, mean, mean*(residual+depth), mean*third)
-}
-
-// of returns the wait of a packet of the given length.
-func (h *hopWait) of(bits float64) waitlaw.Wait {
-	mean := h.rule.MeanWaitOf(bits)
-	bunched := max(0, mean-(h.rule.MeanWait-h.rule.MeanBunching))
-	return h.shape.wait(h.scale*mean, h.scale*bunched).Plus(h.burst)
-}
-
-// findWaits sets the wait of every visit to a link.
-func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
-	w.streams, w.paths, w.flows = w.streams[:0], w.paths[:0], w.flows[:0]
-	// The rule needs a stable link. At an overloaded one, only its ratios for
-	// the classes that are still served will be used.
-	easing := min(1, (1-1e-12)*q.BitRate/q.offered[0])
-	if q.carried >= q.BitRate {
-		easing = 0.9 * q.BitRate / q.offered[0]
-	}
+// load fills the workspace with the link's traffic, thinned to the given share.
+func (s *solver) load(w *workspace, q *queue, share float64) {
+	w.integrator.Grid, w.integrator.Span = s.grid, q.span
+	w.streams, w.flows, w.paths = w.streams[:0], w.flows[:0], w.paths[:0]
 	for i := range q.visits {
 		v := &q.visits[i]
 		f := &s.Flows[v.flow]
-		stream := window.Stream{Poisson: v.poisson, Curve: s.curves[v.flow], Sources: f.Sources}
+		stream := window.Stream{Poisson: v.poisson.Times(share), Curve: s.curves[v.flow], Sources: f.Sources}
 		if v.rate > 0 {
-			stream.Kept = v.poisson[0] / (f.Sources * f.Rate * f.Lengths.Moments[0])
+			stream.Kept = stream.Poisson[0] / (f.Sources * f.Rate * f.Lengths.Moments[0])
 		}
+		lengths := f.arriving(v)
 		w.streams, w.paths = append(w.streams, stream), append(w.paths, s.path(v))
-		w.flows = append(w.flows, tandem.JunctionFlow{Rate: easing * v.rate, Length: v.lengths, Path: s.path(v)})
+		w.flows = append(w.flows, tandem.JunctionFlow{Rate: stream.Poisson[0] / lengths.Mean(), Length: lengths, Path: s.path(v)})
+	}
+}
+
+// findWaits sets the wait of every visit to a link, as if it had no buffer
+// limit. The traffic of a limited link is first eased to a load that it could
+// bear without one.
+func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
+	for i := range q.visits {
+		q.visits[i].wait = hopWait{}
 	}
 	if q.offered[0] == 0 {
 		return nil
+	}
+	easing := q.easing()
+	s.load(w, q, easing)
+	if q.tree.Order == nil {
+		q.tree = history.Tree{}
+		q.tree.Build(w.paths)
+	}
+	if q.unbounded() {
+		// The rule needs a stable link. Only its ratios will be used, for the
+		// classes that are still served.
+		for i := range w.flows {
+			w.flows[i].Rate *= 0.9 * q.BitRate / q.offered[0]
+		}
 	}
 	rule, err := tandem.Junction{Speed: q.BitRate, Upstream: s.upstream, Flows: w.flows, Resolution: MaxLengths}.Solve(ctx)
 	if err != nil {
 		return err
 	}
-	q.tree.Build(w.paths)
-	w.integrator.Grid, w.integrator.Span = s.grid, q.span
+	for i := range q.visits {
+		v := &q.visits[i]
+		v.wait = hopWait{rule: rule.Flows[i], packetBlame: v.poisson[1] / q.offered[1]}
+	}
 
-	// Any packet that the link sends may be the one that an arrival finds there.
-	var sent window.Cumulants
-	for i := range q.visits {
-		_, poisson := s.sent(&q.visits[i])
-		sent = sent.Plus(poisson)
+	level := classLevel{speed: q.BitRate, isolated: rule.IsolatedMeanWait, sent: q.offered.Times(easing)}
+	if q.unbounded() {
+		level.sent = q.sent
 	}
-	for i := range q.visits {
-		q.visits[i].wait = hopWait{rule: rule.Flows[i], packetBlame: q.visits[i].poisson[1] / q.offered[1]}
-	}
-	var above classLevel
 	for k, c := range q.classes {
-		members := q.members(k)
-		if c.upTo >= q.BitRate {
-			for i := range members {
-				members[i].wait.infinite = true
-			}
-			continue
-		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		level := classLevel{poisson: above.poisson}
-		for i := range members {
-			level.poisson = level.poisson.Plus(members[i].poisson)
-		}
-		// A class with no traffic to speak of is given a trickle, to measure
-		// what one more bit of it would add to the backlog.
-		slack := q.BitRate - c.upTo
-		rate := level.poisson[0] - above.poisson[0]
-		trickle := max(0, 1e-4*slack-rate)
-		level.surplus = s.findSurplus(w, q, c, slack-trickle)
-		classWaits(q, members, w.shares[c.end-len(members):], above, level, rate+trickle, sent, rule.IsolatedMeanWait)
-		for i, share := range w.shares {
-			if level.left.Burst > 0 {
+		s.serveClass(w, q, k, &level)
+		if level.left.Burst > 0 {
+			for i, share := range w.shares[:min(c.end, len(w.shares))] {
 				q.visits[i].wait.burstBlame = share.Burst / level.left.Burst
 			}
 		}
-		above = level
 	}
+	q.surplus, q.isolated = level.surplus, level.isolated
 	return nil
 }
 
 // classLevel is the traffic of one class and of all those above it.
 type classLevel struct {
-	poisson window.Cumulants
+	speed    float64
+	isolated float64          // the wait to which the rule's are relative
+	sent     window.Cumulants // of all classes: any may be found in service
+	poisson  window.Cumulants
 	surplus
 }
 
-func classWaits(q *queue, members []visit, shares []window.Share, above, level classLevel, rate float64, sent window.Cumulants, isolated float64) {
-	c := q.BitRate
-	sent = sent.Scaled(1 / c)
-	high, all := above.poisson.Scaled(1/c), level.poisson.Scaled(1/c)
-	free, idle := 1-high[0], 1-all[0]
-	cobham := sent[1] / (2 * free * idle)
-	// Kesten and Runnenburg's second moment.
-	interrupted := high[1] / (free * free)
-	shape := packetShape{
-		residual: 2*sent[2]/(3*sent[1])/free + interrupted,
-		poisson:  cobham, busy: sent[0],
+// serveClass sets the waits of class k, and moves level down from the class above.
+func (s *solver) serveClass(w *workspace, q *queue, k int, level *classLevel) {
+	members, c, above := q.members(k), q.classes[k], *level
+	first := c.end - len(members)
+	if q.unbounded() && c.upTo >= q.BitRate {
+		for i := range members {
+			members[i].wait.infinite = true
+		}
+		return
 	}
-	first := 2 * sent[2] / (3 * sent[1]) / free
-	shape.residualSquare = sent[3]/(2*sent[1])/(free*free) + 3*first*interrupted + 3*interrupted*interrupted + high[2]/(free*free*free)
-	spread := 2 * all[1] / sent[1]
-	_ = spread
+	rate := 0.0
+	for _, stream := range w.streams[first:c.end] {
+		level.poisson, rate = level.poisson.Plus(stream.Poisson), rate+stream.Poisson[0]
+	}
+	// A class with no traffic to speak of is given a trickle, to measure what
+	// one more bit of it would add to the backlog.
+	slack := q.BitRate - level.poisson[0]
+	trickle := max(0, 1e-4*slack-rate)
+	level.surplus = shadowing{s, w, q, c, slack - trickle}.surplus()
 
-	var pooled window.Share
-	for _, share := range shares {
-		pooled.Smooth += share.Smooth
-		pooled.Burst += share.Burst
+	// Work is conserved, so the class bears what it adds to the backlog. Of
+	// that, each flow bears a part of what it causes, and the rest is common.
+	idle := slack / q.BitRate
+	common := window.Share{Smooth: level.left.Smooth - above.left.Smooth, Burst: level.left.Burst - above.left.Burst}
+	for _, share := range w.shares[first:] {
+		common.Smooth -= idle * share.Smooth
+		common.Burst -= idle * share.Burst
 	}
-	commonSmooth := (level.left.Smooth - above.left.Smooth - idle*pooled.Smooth) / rate
-	commonBurst := max(0, (level.left.Burst-above.left.Burst-idle*pooled.Burst)/rate)
-	fresh := level.fresh.Burst
+	common = window.Share{Smooth: common.Smooth / (rate + trickle), Burst: max(0, common.Burst) / (rate + trickle)}
+	shape, bursts := level.shapes(&above)
 	for i := range members {
-		v := &members[i]
-		h := &v.wait
-		smooth, burst := commonSmooth, commonBurst
-		if v.poisson[0] > 0 {
-			smooth += idle * shares[i].Smooth / v.poisson[0]
-			burst += idle * shares[i].Burst / v.poisson[0]
+		var own window.Share
+		if bitRate := w.streams[first+i].Poisson[0]; bitRate > 0 {
+			own = window.Share{Smooth: idle * w.shares[first+i].Smooth / bitRate, Burst: idle * w.shares[first+i].Burst / bitRate}
 		}
-		packet := cobham * h.rule.MeanWait / isolated
-		if smooth < -packet {
-			burst = max(0, burst+smooth+packet)
-			smooth = -packet
-		}
-		h.shape = shape
-		h.shape.spread = 2
-		if packet > 0 {
-			h.scale = cobham / isolated * (packet + smooth) / packet
-			h.shape.spread -= P[4] * min(1, max(0, -smooth/packet))
-		}
-		h.shape.spread *= all[1] / sent[1]
-		h.shape.spread = max(h.shape.spread, 0.6)
-		if r := (packet + smooth) / cobham; r < 1 {
-			h.shape.residual *= 1 - P[8]*(1-r)
-			h.shape.residualSquare *= (1 - P[8]*(1-r)) * (1 - P[8]*(1-r))
-		}
-		if burst > 0 && fresh[0] > 0 && level.left.Burst > 0 {
-			raw := waitlaw.Wait{Mean: fresh[0] / c, Variance: max(0, fresh[1]) / c / c, Third: max(0, fresh[2]) / c / c / c}
-			size := raw.Second() / raw.Mean
-			ratio := min(max(raw.Cubed()*raw.Mean/raw.Second()/raw.Second(), 1.3), 100)
-			size *= math.Pow(level.left.Burst/fresh[0], P[2])
-			seen := level.left.Burst / c
-			// Higher classes stretch a wait.
-			highShare := min(1, above.left.Burst/level.left.Burst)
-			stretch := 1 / (free - P[18]*highShare*idle)
-			size = size * math.Pow(stretch, P[19]) * (1 + P[20]*highShare)
-			ratio *= 1 + P[21]*highShare
-			size *= math.Pow(max(burst/(seen*stretch), 1e-3), P[3])
-			size += P[17] * interrupted
-			size = max(size*(1+P[22]), 1.3*burst)
-			h.burst = waitlaw.FromRaw(min(1, 2*max(0, burst-commonBurst)/size), burst, burst*size, burst*size*size*ratio*(1+P[23]))
-		}
-		h.packetSD = math.Sqrt(h.shape.wait(h.scale*h.rule.MeanWait, h.scale*h.rule.MeanBunching).Variance)
-		h.burstSD = math.Sqrt(h.burst.Variance)
+		members[i].wait.set(shape, bursts, level.isolated, common, own)
 	}
+}
+
+// burstShape gives the higher moments of a burst-scale wait from its mean.
+type burstShape struct {
+	// size is the second moment over the first, and growth is the ratio of the
+	// third to the second, over size.
+	size, growth float64
+}
+
+// shapes returns the shapes of the waits of the level's last class.
+func (l *classLevel) shapes(above *classLevel) (packet packetShape, burst burstShape) {
+	perBit := 1 / l.speed
+	sent, high, all := l.sent.Scaled(perBit), above.poisson.Scaled(perBit), l.poisson.Scaled(perBit)
+	// Cobham's mean, and Kesten and Runnenburg's second moment: the work that a
+	// packet finds is stretched by the higher classes that arrive meanwhile.
+	stretch := 1 / (1 - high[0])
+	found, interrupted := 2*sent[2]/(3*sent[1])*stretch, high[1]*stretch*stretch
+	packet = packetShape{
+		poisson: sent[1] * stretch / (2 * (1 - all[0])), busy: min(1, sent[0]),
+		residual:       found + interrupted,
+		residualSquare: (sent[3]/(2*sent[1])+high[2]*stretch)*stretch*stretch + 3*interrupted*(found+interrupted),
+		spread:         2 * all[1] / sent[1],
+	}
+	if fresh := l.fresh.Burst; fresh[0] > 0 && l.left.Burst > 0 {
+		work := waitlaw.Wait{Mean: fresh[0] * perBit, Variance: max(0, fresh[1]) * perBit * perBit, Third: max(0, fresh[2]) * perBit * perBit * perBit}
+		size := work.Second() / work.Mean
+		burst.growth = min(max(work.Cubed()/work.Second()/size, 1.3), 100)
+		// Earlier links make the bursts here both rarer and smaller.
+		burst.size = size*math.Pow(l.left.Burst/fresh[0], P[17])*stretch + interrupted
+		burst.size *= 1 + P[27]*min(1, above.left.Burst/l.left.Burst)
+	}
+	return packet, burst
+}
+
+// set completes a wait from the seconds that the surplus adds to it.
+func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, common, own window.Share) {
+	poisson := shape.poisson * h.rule.MeanWait / isolated
+	packet, burst := poisson+common.Smooth+own.Smooth, common.Burst+own.Burst
+	if packet < 0 {
+		packet, burst = 0, max(0, burst+packet)
+	}
+	if h.shape = shape; poisson > 0 {
+		h.scale = packet / h.rule.MeanWait
+		h.shape.spread *= 1 - P[16]/2*max(0, 1-packet/poisson)
+	} else {
+		burst += packet
+	}
+	if burst > 0 {
+		size, growth := max(bursts.size, shape.residual, 1.3*burst), max(bursts.growth, 1.3)
+		// A flow meets a busy link more often than others do, by its own bursts.
+		h.burst = waitlaw.FromRaw(min(1, 2*own.Burst/size), burst, burst*size, burst*size*size*growth)
+	}
+	h.measureSpread()
 }

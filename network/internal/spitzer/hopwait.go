@@ -1,0 +1,93 @@
+package spitzer
+
+import (
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/window"
+	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
+	"github.com/teletraffic/teletraffic/tandem"
+)
+
+// hopWait is the wait of one flow at one link: a packet-scale part, which
+// depends on the packet's length, plus a burst-scale part.
+type hopWait struct {
+	rule tandem.FlowWait
+	// scale turns the rule's waits into the packet-scale part.
+	scale float64
+	shape packetShape
+	burst waitlaw.Wait
+	// limited reports that a buffer multiplies the raw moments by cut.
+	limited, infinite bool
+	cut               window.Moments
+
+	// For correlations: the flow's share in causing each part, and its spread.
+	packetBlame, burstBlame float64
+	packetSD, burstSD       float64
+}
+
+// packetShape gives the higher moments of a packet-scale wait from its mean.
+// For Poisson arrivals they are Takács's.
+type packetShape struct {
+	// residual and residualSquare are the ratios of the second and third moments
+	// to the mean in light traffic, when a wait is the rest of one packet.
+	residual, residualSquare float64
+	// spread is the second moment over the squared mean in heavy traffic.
+	spread float64
+	// poisson is the mean wait, and busy the chance of one, of Poisson traffic.
+	poisson, busy float64
+}
+
+// wait returns the packet-scale wait with the given mean, of which bunched is
+// spent behind packets that were caught up earlier.
+func (p *packetShape) wait(mean, bunched float64) waitlaw.Wait {
+	if !(mean > 0) {
+		return waitlaw.Wait{}
+	}
+	// A packet that was caught up is met from its start, and a packet whose own
+	// stream is spaced out is met less often and nearer its end.
+	ratio := min(1, mean/p.poisson)
+	size := (1 + P[14]*bunched/mean) * (1 - P[15]*(1-ratio))
+	residual, queued := p.residual*size, mean-bunched
+	depth := (p.spread*queued + 2*bunched) * queued / mean
+	third := p.residualSquare*size*size + 3*depth*residual + depth*depth*max(1, 2-1/p.spread)
+	return waitlaw.FromRaw(p.busy*2*ratio/(1+ratio), mean, mean*(residual+depth), mean*third)
+}
+
+// packetPart returns the packet-scale wait of all the flow's packets.
+func (h *hopWait) packetPart() waitlaw.Wait {
+	return h.shape.wait(h.scale*h.rule.MeanWait, h.scale*h.rule.MeanBunching)
+}
+
+// of returns the wait of a packet of the given length.
+func (h *hopWait) of(bits float64) waitlaw.Wait {
+	mean := h.rule.MeanWaitOf(bits)
+	bunched := max(0, mean-(h.rule.MeanWait-h.rule.MeanBunching))
+	return h.limit(h.shape.wait(h.scale*mean, h.scale*bunched).Plus(h.burst))
+}
+
+// meanOf is the mean of of(bits), at less cost.
+func (h *hopWait) meanOf(bits float64) float64 {
+	mean := h.scale*h.rule.MeanWaitOf(bits) + h.burst.Mean
+	if h.limited {
+		return mean * h.cut[0]
+	}
+	return mean
+}
+
+func (h *hopWait) limit(w waitlaw.Wait) waitlaw.Wait {
+	if !h.limited {
+		return w
+	}
+	return waitlaw.FromRaw(w.Chance, w.Mean*h.cut[0], w.Second()*h.cut[1], w.Cubed()*h.cut[2])
+}
+
+// measureSpread sets the standard deviations of the two parts.
+func (h *hopWait) measureSpread() {
+	packet := h.packetPart()
+	whole := packet.Plus(h.burst)
+	h.packetSD, h.burstSD = 0, 0
+	if whole.Variance > 0 {
+		kept := h.limit(whole).Variance / whole.Variance
+		h.packetSD, h.burstSD = math.Sqrt(kept*packet.Variance), math.Sqrt(kept*h.burst.Variance)
+	}
+}
