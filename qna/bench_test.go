@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -40,15 +41,29 @@ func torus(t testing.TB, n int) qna.Network {
 	return feedbackNetwork(t, n, func(i int) []int { return []int{i + 1, i + n - 1, i + side, i + n - side} })
 }
 
+// processorTime is nil on systems that do not tell it.
+var processorTime func() time.Duration
+
+// measure also reports processor time, which a busy machine disturbs less.
+func measure(b *testing.B, work func()) {
+	if processorTime != nil {
+		start := processorTime()
+		defer func() { b.ReportMetric((processorTime()-start).Seconds()*1e3/float64(b.N), "cpu-ms/op") }()
+	}
+	for b.Loop() {
+		work()
+	}
+}
+
 func benchmarkSolve(b *testing.B, build func(testing.TB, int) qna.Network, sizes ...int) {
 	for _, method := range []qna.Method{qna.Whitt, qna.Dispersion} {
 		for _, n := range sizes {
 			b.Run(fmt.Sprintf("%s/%d", method, n), func(b *testing.B) {
 				net := build(b, n)
 				b.ReportAllocs()
-				for b.Loop() {
+				measure(b, func() {
 					solve(b, net, method)
-				}
+				})
 			})
 		}
 	}
@@ -70,27 +85,27 @@ func BenchmarkDenseRates(b *testing.B) {
 		a.Set(arc.To, arc.From, a.At(arc.To, arc.From)-arc.Probability)
 	}
 	var rates mat.VecDense
-	for b.Loop() {
+	measure(b, func() {
 		if err := rates.SolveVec(a, external); err != nil {
 			b.Fatal(err)
 		}
-	}
+	})
 }
 
 func BenchmarkErlangC(b *testing.B) {
-	for b.Loop() {
+	measure(b, func() {
 		if _, err := qna.ErlangC(100_000, 99_900); err != nil {
 			b.Fatal(err)
 		}
-	}
+	})
 }
 
 // BenchmarkRoutePercentile includes the convolution of a route of five visits.
 func BenchmarkRoutePercentile(b *testing.B) {
 	net := line(teletraffic.Poisson(0.7), teletraffic.Erlang(2, 1), 5)
-	for b.Loop() {
+	measure(b, func() {
 		solve(b, net, qna.Dispersion).Routes[0].Sojourn.Quantile(0.99)
-	}
+	})
 }
 
 // line is one route through equal nodes.
