@@ -142,7 +142,7 @@ func (e *engine) advance() (now tick, finished bool) {
 		var p packet
 		switch line := inside.slot - len(e.timers); {
 		case outside.at < inside.at:
-			p = e.admit(e.feed.take())
+			p = e.enter(e.feed.take())
 		case line >= 0:
 			p = e.lines[line].receive(e)
 		default:
@@ -159,8 +159,8 @@ func (e *engine) advance() (now tick, finished bool) {
 	return now, false
 }
 
-// admit makes a packet of what a source has sent.
-func (e *engine) admit(b birth) packet {
+// enter makes a packet of what a source has sent.
+func (e *engine) enter(b birth) packet {
 	c := &e.circuits[b.circuit]
 	p := packet{b.at, b.at, b.bytes, tag{c.firstHop, unmeasured}}
 	if b.at >= e.measureFrom && b.at < e.measureTo {

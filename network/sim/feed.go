@@ -1,10 +1,14 @@
 package sim
 
-import "context"
+import (
+	"context"
+	"slices"
+)
 
 // feed merges the packets of all the sources in order of time. Sources take no
 // notice of the network, so it works a little ahead, in a tight loop of its own.
 type feed struct {
+	circuits       []circuitLayout
 	random         *random
 	ticksPerSecond float64
 	senders        []sender
@@ -28,22 +32,30 @@ type birth struct {
 }
 
 func newFeed(n *layout, ticksPerSecond float64, r *random) feed {
-	f := feed{random: r, ticksPerSecond: ticksPerSecond, senders: make([]sender, 0, n.sources), calendar: newCalendar(n.sources)}
-	for i, c := range n.circuits {
-		for range c.sources {
-			f.senders = append(f.senders, sender{c.newSource(), i})
-		}
+	return feed{
+		circuits: n.circuits, random: r, ticksPerSecond: ticksPerSecond,
+		calendar: newCalendar(n.sources),
 	}
-	return f
 }
 
-// restart puts every source in a fresh stationary state at time 0.
+// restart puts every source in a fresh stationary state at time 0. It makes the
+// sources the first time. For a great many, each step is slow enough to need ctx.
 func (f *feed) restart(ctx context.Context) error {
-	f.calendar.clear()
-	for i, s := range f.senders {
-		f.calendar.set(i, round(s.start(f.random)*f.ticksPerSecond))
-		if i%64 == 0 && ctx.Err() != nil {
+	for part := range slices.Chunk(f.calendar, 1<<14) {
+		if part.clear(); ctx.Err() != nil {
 			return ctx.Err()
+		}
+	}
+	slot := 0
+	for i := range f.circuits {
+		for range f.circuits[i].sources {
+			if slot == len(f.senders) {
+				f.senders = append(f.senders, sender{f.circuits[i].newSource(), i})
+			}
+			f.calendar.set(slot, round(f.senders[slot].start(f.random)*f.ticksPerSecond))
+			if slot++; slot%64 == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
 		}
 	}
 	f.refill()

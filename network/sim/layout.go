@@ -109,10 +109,15 @@ func (n *layout) timeScales() (fastestBitRate, shortest float64) {
 			continue
 		}
 		shortest = min(shortest, float64(c.sources)/c.packetRate)
+		fastest, bytes := 0.0, c.meanBytes
 		for _, j := range c.route {
-			fastestBitRate = max(fastestBitRate, n.links[j].BitRate)
-			shortest = min(shortest, c.meanBytes*n.links[j].secondsPerByte())
+			l := &n.links[j]
+			fastest = max(fastest, l.BitRate)
+			if l.BufferBytes > 0 { // nothing longer gets through
+				bytes = min(bytes, l.BufferBytes)
+			}
 		}
+		fastestBitRate, shortest = max(fastestBitRate, fastest), min(shortest, 8*bytes/fastest)
 	}
 	return fastestBitRate, shortest
 }

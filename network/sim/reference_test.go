@@ -11,7 +11,7 @@ import (
 
 var (
 	referenceFile = flag.String("reference", "../testdata/reference.json", "the file of reference cases")
-	allCases      = flag.Bool("all", false, "simulate every reference case, not the first of each family")
+	allCases      = flag.Bool("all", false, "simulate every reference case, not the first of each family, and run the slow tests")
 	transmissions = flag.Float64("transmissions", 1.5e6, "the length of each run of a reference case; TestCoverage uses a fiftieth")
 )
 

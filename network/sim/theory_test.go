@@ -10,7 +10,7 @@ import (
 	"github.com/teletraffic/teletraffic/network/sim"
 )
 
-var seeds = flag.Int("seeds", 30, "the seeds on which TestCoverage runs each queue")
+var seeds = flag.Int("seeds", 30, "the seeds for each queue in the tests of coverage; TestAnyNetwork takes 15 times as many")
 
 // The links here send a byte a second, so that a length is a sending time.
 const byteRate = 8
@@ -163,7 +163,7 @@ func ndd1(name string, n int, period float64, c network.Circuit) solvedQueue {
 // Laplace transform.
 func gm1(name string, traffic network.Traffic, transform func(s float64) float64) solvedQueue {
 	busy := 0.0
-	for range 2000 {
+	for range 20_000 {
 		busy = transform(1 - busy)
 	}
 	return solvedQueue{name, single(network.Link{}, network.Circuit{Traffic: traffic, PacketBytes: exponential}), meanWaits(busy / (1 - busy))}
@@ -226,12 +226,24 @@ func TestAgreesWithTheory(t *testing.T) {
 }
 
 func TestCoverage(t *testing.T) {
+	checkCoverage(t, solvedQueues(), int64(*transmissions/50))
+}
+
+// The intervals must also hold where the simulator chooses when to stop.
+func TestCoverageOfDefaultRuns(t *testing.T) {
+	if !*allCases {
+		t.Skip("slow; run with -all")
+	}
+	checkCoverage(t, []solvedQueue{mg1("M/D/1 at 0.95", 0.95, unit), onOffQueue("long bursts", 300)}, 0)
+}
+
+func checkCoverage(t *testing.T, queues []solvedQueue, transmissions int64) {
 	var runs, covered float64
-	for i, q := range solvedQueues() {
+	for i, q := range queues {
 		var figures []figure
 		hits := make(map[int]float64)
 		for seed := range *seeds {
-			figures = q.figures(solve(t, sim.Simulation{Network: q.network, Seed: uint64(seed<<8 + i), Transmissions: int64(*transmissions / 50)}))
+			figures = q.figures(solve(t, sim.Simulation{Network: q.network, Seed: uint64(seed<<8 + i), Transmissions: transmissions}))
 			for k, f := range figures {
 				if f.got.Contains(f.want) {
 					hits[k]++
