@@ -12,21 +12,10 @@ import (
 // meant to err high; docs/matrixgeo.md says by how much.
 //
 // It starts from the loss with no buffer, found by convolution, and lets that fall
-// with the buffer as the many-sources asymptotic says. It treats [Rikli] as
-// [Fluid], and for [MMPP] adds the loss at cell scale.
+// with the buffer as the many-sources asymptotic says. It treats [Rikli] as [Fluid].
 func (m Multiplexer) ApproximateLoss(ctx context.Context, buffer float64) (LossResult, error) {
 	return m.loss(ctx, buffer, func(l *link, j *job, buffer float64) (LossResult, error) {
-		result := LossResult{Load: l.load(), Method: ManySources}
-		if l.neverQueues() {
-			return result, nil
-		}
-		law := l.rateLaw(j)
-		loss := l.burstLoss(j, law, buffer)
-		if l.method == MMPP {
-			loss += l.cellLoss(j, law, buffer, exponentialService)
-		}
-		result.Loss = probability(loss)
-		return result, nil
+		return LossResult{Loss: probability(l.approximateLoss(j, buffer)), Load: l.load(), Method: ManySources}, nil
 	})
 }
 
@@ -37,41 +26,85 @@ func (m Multiplexer) ApproximateLoss(ctx context.Context, buffer float64) (LossR
 //
 // Each phase is an M/D/1/K queue: the link sends at an even pace, and cells arrive
 // at random. That is close for many slow sources, and errs high for a few that
-// space their cells evenly, or in buffers of fewer than five cells.
+// space their cells evenly, or in buffers of fewer than five cells. It is for
+// sources that keep to their rate over a burst; for Poisson ones use [MMPP].
 func (m Multiplexer) CellScaleLoss(ctx context.Context, buffer float64) (LossResult, error) {
 	return m.loss(ctx, buffer, func(l *link, j *job, buffer float64) (LossResult, error) {
 		result := LossResult{Load: l.load(), Method: QuasiStationary}
 		if l.peak > 0 {
-			result.Loss = probability(l.cellLoss(j, l.rateLaw(j), buffer, fixedService))
+			result.Loss = probability(l.cellLoss(j, math.Floor(buffer)))
 		}
 		return result, nil
 	})
 }
 
-// burstLoss approximates the loss ratio of the fluid model, by the formula that is
-// exact for one on-off source, with the exponent that is right for many.
-func (l *link) burstLoss(ctx context.Context, law rateLaw, buffer float64) float64 {
+// approximateLoss uses the formula that is exact for one on-off source and for
+// M/M/1/K, with the exponent that is right for many sources.
+func (l link) approximateLoss(ctx context.Context, buffer float64) float64 {
+	bufferless, c := l.mean, chernoff{link: &l, service: exponentialService}
 	switch {
-	case l.excess(l.peak) <= 0:
+	case l.neverQueues():
 		return 0
+	case l.method == MMPP:
+		buffer = math.Floor(buffer)
 	case l.excess(l.constant) >= 0:
 		return 1 - 1/l.load()
+	default:
+		c.service = fluidService
+		bufferless = l.rateLaw(ctx).expect(func(rate float64) float64 { return max(0, rate-l.capacity) })
 	}
-	bufferless := law.expect(func(rate float64) float64 { return max(0, rate-l.capacity) })
-	fluid := *l
-	fluid.method = Fluid
-	if nudge := 1e-7 * (l.mean - l.constant); math.Abs(l.capacity-l.mean) < nudge {
-		fluid.capacity = l.mean - nudge // the formula is 0/0 at a load of 1
+	if nudge := 1e-7 * bufferless; math.Abs(l.capacity-l.mean) < nudge {
+		l.capacity = l.mean - nudge // the formula is 0/0 at a load of 1
 	}
-	slack, exponent := fluid.capacity-l.mean, fluid.decayRate()*buffer
-	if slack == 0 || bufferless == 0 {
+	slack := l.capacity - l.mean
+	if slack == 0 || bufferless == 0 || buffer == 0 {
 		return bufferless / l.mean
 	}
-	if slack > 0 && buffer > 0 {
-		many := chernoff{link: &fluid}.exponent(ctx, buffer) - chernoff{link: &fluid, frozen: true}.exponent(ctx, 0)
-		exponent = max(exponent, many)
+	// The decay rate alone gives a bound. Sharing gains more than that, but not all
+	// that the exponents say, because the factor in front of them grows too.
+	// The allowance for that is empirical.
+	exponent := l.decayRate() * buffer
+	if slack > 0 {
+		gain := c.exponent(ctx, buffer) - exponent
+		if c.frozen = true; c.service == fluidService {
+			gain -= c.exponent(ctx, 0)
+			gain -= math.Log1p(4 * max(gain, 0))
+		}
+		exponent += max(gain, 0)
 	}
 	return 1 / (math.Exp(exponent)/bufferless + math.Expm1(exponent)/slack) / l.mean
+}
+
+// cellLoss returns the loss ratio beyond the fluid model's, as if every phase lasted
+// for ever. A large buffer takes longer to fill than a phase lasts, so that is
+// discounted by how much rarer an overflow is when the sources switch.
+func (l *link) cellLoss(ctx context.Context, buffer float64) float64 {
+	loss := l.rateLaw(ctx).expect(func(rate float64) float64 { return rate * excessLoss(rate/l.capacity, buffer) }) / l.mean
+	if len(l.groups) == 0 || buffer == 0 || l.load() >= 1-tie {
+		return loss
+	}
+	switching := chernoff{link: l, service: fixedService}.exponent(ctx, buffer)
+	frozen := chernoff{link: l, service: fixedService, frozen: true}.exponent(ctx, buffer)
+	return loss * math.Exp(min(0, frozen-switching))
+}
+
+// excessLoss returns the loss ratio of M/D/1 with room for so many cells, less the
+// share that overload alone must lose. It takes the tail of the unlimited queue to
+// be geometric, as it soon becomes.
+func excessLoss(load, room float64) float64 {
+	most := min(1, 1/load)
+	switch {
+	case room == 0:
+		return most
+	case load < tinyEntry:
+		return 0
+	case math.Abs(load-1) < 1e-5:
+		load = 1 - 1e-5 // the formulas are 0/0 at 1
+	}
+	decay := roots.Brent(func(t float64) float64 { return math.Log(load * math.Expm1(t) / t) },
+		-math.Log(load), -2*math.Log(load)-max(0, load-1), 0)
+	full := (1 - load) / math.Expm1(decay+math.Log(load)) * math.Exp(decay*(1-room))
+	return min(most, probability((1-load)/(1-load*full)*min(full, 1/load)))
 }
 
 // service says how the link sends cells that arrive at random.
@@ -82,40 +115,6 @@ const (
 	fixedService
 	exponentialService
 )
-
-// cellLoss returns the loss ratio beyond the fluid model's, as if every phase lasted
-// for ever. A large buffer takes longer to fill than a phase lasts, so that is
-// discounted by how much rarer an overflow is when the sources switch.
-func (l *link) cellLoss(ctx context.Context, law rateLaw, buffer float64, s service) float64 {
-	buffer = math.Floor(buffer)
-	loss := law.expect(func(rate float64) float64 { return rate * s.excessLoss(rate/l.capacity, buffer) }) / l.mean
-	if len(l.groups) == 0 || buffer == 0 || l.load() >= 1-tie {
-		return loss
-	}
-	switching := chernoff{link: l, service: s}.exponent(ctx, buffer)
-	frozen := chernoff{link: l, service: s, frozen: true}.exponent(ctx, buffer)
-	return loss * math.Exp(min(0, frozen-switching))
-}
-
-// excessLoss returns the loss ratio of Poisson arrivals with room for so many
-// cells, less the share that overload alone must lose. It is exact for M/M/1/K, and
-// for M/D/1/K takes the tail of the unlimited queue to be geometric.
-func (s service) excessLoss(load, room float64) float64 {
-	most := min(1, 1/load)
-	if load < tinyEntry || room == 0 {
-		return most
-	}
-	if math.Abs(load-1) < 1e-5 {
-		load = 1 - 1e-5 // the formulas are 0/0 at 1
-	}
-	full := math.Pow(load, room)
-	if s == fixedService {
-		decay := roots.Brent(func(t float64) float64 { return math.Log(load * math.Expm1(t) / t) },
-			-math.Log(load), -2*math.Log(load)-max(0, load-1), 0)
-		full = (1 - load) / math.Expm1(decay+math.Log(load)) * math.Exp(decay*(1-room))
-	}
-	return min(most, probability((1-load)/(1-load*full)*min(full, 1/load)))
-}
 
 // chernoff finds the exponent of the chance that a stable link's queue exceeds a
 // level, in the limit of many sources (Botvich and Duffield; Courcoubetis and

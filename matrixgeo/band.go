@@ -21,7 +21,7 @@ import (
 // bandSolver is the state of one such solution.
 type bandSolver struct {
 	*symmetrised
-	decay, tilt float64
+	decay, tilt float64   // the first is a little under the tail's decay rate
 	speeds      []float64 // the size of each phase's rate of steps, after the tilt
 	poles       []float64
 	batches     []*batch
@@ -38,20 +38,55 @@ type batch struct {
 	share    []float64 // of the last product
 }
 
-func (s *symmetrised) queue(j *job) (Distribution, error) {
-	const leastFrequencies, maxSteps = 8, 300
-	if err := limit("bytes", s.bytes(leastFrequencies), maxBandBytes); err != nil {
-		return Distribution{}, err
-	}
+// resolutions lists, coarser first, a number of frequencies for each e-fold of the
+// poles' range and a residual for conjugate gradients. The error then falls only as
+// fast as the tilt, and depth is how much further the tail may fall before that
+// shows in its fifth digit. The figures come from comparison with strips.
+var resolutions = []struct{ density, residual, depth float64 }{{4, 1e-12, 1e6}, {6, 1e-15, 1e9}}
+
+// queue also returns the probability below which the tail is in doubt, or 0.
+func (s *symmetrised) queue(j *job) (queue Distribution, doubt float64, err error) {
 	// The fluid decay rate is near enough to judge the size before any long work.
-	if err := limit("bytes", s.bytes(len(s.solver(s.decayRate()).poles)/2), maxBandBytes); err != nil {
-		return Distribution{}, err
+	if err := limit("bytes", s.solver(s.decayRate(), resolutions[0].density).bytes(), maxBandBytes); err != nil {
+		return queue, 0, err
 	}
-	decay, err := s.findDecay(j)
-	if err != nil {
-		return Distribution{}, err
+	decay, above := s.bracketDecay(j, 0.025)
+	if !(decay > 0 && finite(above)) {
+		return queue, 0, outOfRange()
 	}
-	b := s.solver(decay)
+	for i, resolution := range resolutions {
+		b := s.solver(decay, resolution.density)
+		if i > 0 && (doubt == 0 || b.bytes() > maxBandBytes) {
+			break
+		}
+		if queue, err = b.solve(j, resolution.residual); err != nil {
+			return queue, 0, err
+		}
+		doubt = b.doubt(queue, resolution.depth)
+	}
+	return queue, doubt, nil
+}
+
+// deepestTail is the least probability whose digits are promised.
+const deepestTail = 1e-30
+
+func (b *bandSolver) doubt(queue Distribution, depth float64) float64 {
+	for floor, decays := queue.Survival(0)/depth, 2.0; decays < trustedDecay; decays += 4 {
+		level := math.Ceil(decays / b.decay)
+		if least := floor * math.Exp(-b.tilt*level); least > deepestTail && queue.Survival(level) < least {
+			return least
+		}
+	}
+	return 0
+}
+
+// bytes returns the memory that the batches take.
+func (b *bandSolver) bytes() float64 {
+	return 8 * float64(len(b.poles)) * float64(len(b.steps)) * float64(b.width+3)
+}
+
+func (b *bandSolver) solve(j *job, residual float64) (Distribution, error) {
+	const maxSteps = 300
 	b.batches = make([]*batch, len(b.poles)/(2*dense.Lanes))
 	if err := parallel.For(j, len(b.batches), func(i int) error {
 		b.batches[i] = b.factor(j, i*dense.Lanes)
@@ -59,11 +94,11 @@ func (s *symmetrised) queue(j *job) (Distribution, error) {
 	}); err != nil {
 		return Distribution{}, err
 	}
-	rootLaw, target := s.law(0.5), make([]float64, len(s.steps))
+	rootLaw, target := b.law(0.5), make([]float64, len(b.steps))
 	for i := range target {
 		target[i] = float64(b.side(i)) * math.Sqrt(b.speeds[i]) * rootLaw[i]
 	}
-	boundary, ok := dense.ConjugateGradients(j, func(y []float64) []float64 { return b.apply(j, y) }, target, 1e-13, maxSteps)
+	boundary, ok := dense.ConjugateGradients(j, func(y []float64) []float64 { return b.apply(j, y) }, target, residual, maxSteps)
 	if !ok {
 		return Distribution{}, unsettled("the band solver", maxSteps)
 	}
@@ -73,7 +108,7 @@ func (s *symmetrised) queue(j *job) (Distribution, error) {
 
 // solver tilts the steps and spreads the poles, on a logarithmic scale, over all
 // the rates at which parts of the tail can decay.
-func (s *symmetrised) solver(decay float64) *bandSolver {
+func (s *symmetrised) solver(decay, density float64) *bandSolver {
 	b := &bandSolver{symmetrised: s, decay: decay, tilt: 0.9 * decay, speeds: make([]float64, len(s.steps))}
 	slowest, growth := decay-b.tilt, math.Exp(min(b.tilt, 300))
 	fastest := 2 * slowest
@@ -85,7 +120,7 @@ func (s *symmetrised) solver(decay float64) *bandSolver {
 		}
 	}
 	span := math.Log(fastest / slowest)
-	b.poles = make([]float64, 2*dense.Lanes*int(math.Ceil(3*(span+2)/dense.Lanes)))
+	b.poles = make([]float64, 2*dense.Lanes*int(math.Ceil(density*(span+2)/dense.Lanes)))
 	for l := range b.poles {
 		angle := math.Pi * (float64(l) + 0.5) / float64(2*len(b.poles))
 		b.poles[l] = slowest * math.Exp(span*(1-math.Cos(angle)))
@@ -187,62 +222,4 @@ func (b *bandSolver) coefficients(rootLaw []float64) []float64 {
 		}
 	}
 	return coefficients
-}
-
-// distribution takes the basis from continuous to whole levels, by a Cayley transform.
-func (b *bandSolver) distribution(ctx context.Context, coefficients []float64) (Distribution, error) {
-	k := len(b.poles)
-	start, change := make([]float64, k), dense.New(k, k)
-	for l, pole := range b.poles {
-		start[l] = math.Sqrt(2 * pole)
-		floats.ScaleTo(change.Row(l)[:l], -start[l], start[:l])
-		change.Row(l)[l] = -pole
-	}
-	resolvent := func(shift, factor float64) dense.LU {
-		m := dense.New(k, k)
-		m.SetDiagonal(shift)
-		m.Add(-factor, change)
-		return dense.FactorUnpivoted(ctx, m)
-	}
-	cayley := resolvent(1, 0.5)
-	cayley.Solve(ctx, change)
-	t := &bandTail{decay: b.decay, tilt: b.tilt, coefficients: coefficients, start: cayley.SolveVec(start)}
-
-	sums := resolvent(math.Expm1(b.tilt), 1)
-	once := sums.SolveVec(t.start)
-	d := Distribution{tail: t, whole: true, mean: floats.Dot(coefficients, once)}
-	d.meanSquare = 2*math.Exp(b.tilt)*floats.Dot(coefficients, sums.SolveVec(once)) - d.mean
-
-	t.horizon = math.Floor(trustedDecay / b.decay)
-	for span := 1.0; span <= t.horizon; span *= 2 {
-		t.changes = append(t.changes, change)
-		next := dense.Mul(ctx, change, change)
-		next.Add(2, change)
-		change = next
-	}
-	return d.checked()
-}
-
-// trustedDecay is how many times the tail may fall by e before the expansion is
-// worth less than a straight line on a logarithmic scale.
-const trustedDecay = 100
-
-type bandTail struct {
-	unbounded
-	decay, tilt, horizon float64
-	coefficients, start  []float64
-	// changes[k] is the matrix that moves 2^k levels, less the identity, which
-	// would swamp it.
-	changes []dense.Matrix
-}
-
-func (t *bandTail) decayRate() float64 { return t.decay }
-
-func (t *bandTail) survival(x float64) float64 {
-	level, v := min(x, t.horizon), t.start
-	for rest := level; rest >= 1; {
-		k := math.Ilogb(rest)
-		v, rest = plus(v, t.changes[k].MulVec(v)), rest-math.Ldexp(1, k)
-	}
-	return floats.Dot(t.coefficients, v) * math.Exp(-t.tilt*(level+1)-t.decay*(x-level))
 }

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
-	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/internal/dense"
 )
 
@@ -44,11 +43,11 @@ var _ teletraffic.Model[FluidResult] = FluidQueue{}
 
 // Validate reports the first fault in q.
 func (q FluidQueue) Validate() error {
-	_, err := q.read(check.New(packageName))
+	_, err := q.read(inspect(context.Background()))
 	return err
 }
 
-func (q FluidQueue) read(c *check.Checker) (dense.Matrix, error) {
+func (q FluidQueue) read(c inspector) (dense.Matrix, error) {
 	n := orderOf(c, "Generator", q.Generator)
 	if len(q.NetRates) != n {
 		c.Fail("the length of NetRates", strconv.Itoa(len(q.NetRates)), strconv.Itoa(n))
@@ -67,7 +66,7 @@ func (q FluidQueue) read(c *check.Checker) (dense.Matrix, error) {
 // Solve finds the steady state, or returns [teletraffic.ErrUnstable] if the
 // mean net rate is not negative. A reservoir that never fills is empty.
 func (q FluidQueue) Solve(ctx context.Context) (FluidResult, error) {
-	rates, err := q.read(check.New(packageName))
+	rates, err := q.read(inspect(ctx))
 	if err != nil {
 		return FluidResult{}, err
 	}
@@ -98,7 +97,7 @@ func solveFluid(j *job, rates dense.Matrix, speeds []float64) (FluidResult, erro
 // LossRate returns the fluid lost per unit time if the reservoir holds at most
 // buffer >= 0. It is exact at any load.
 func (q FluidQueue) LossRate(ctx context.Context, buffer float64) (float64, error) {
-	c := check.New(packageName)
+	c := inspect(ctx)
 	c.Between("buffer", buffer, 0, hugeEntry)
 	rates, err := q.read(c)
 	if err != nil {

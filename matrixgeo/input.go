@@ -1,6 +1,8 @@
 package matrixgeo
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"reflect"
@@ -23,6 +25,17 @@ const (
 	rowTolerance = 1e-8
 )
 
+// inspector is a Checker that also stops for cancellation, because copying and
+// checking large matrices takes a while.
+type inspector struct {
+	*check.Checker
+	ctx context.Context
+}
+
+func inspect(ctx context.Context) inspector { return inspector{check.New(packageName), ctx} }
+
+func (c inspector) Err() error { return cmp.Or(c.Checker.Err(), c.ctx.Err()) }
+
 // dims is Dims for a matrix that may be nil, or a nil pointer.
 func dims(m mat.Matrix) (rows, cols int) {
 	if v := reflect.ValueOf(m); m == nil || v.Kind() == reflect.Pointer && v.IsNil() {
@@ -37,7 +50,7 @@ func absent(m mat.Matrix) bool {
 }
 
 // orderOf returns the number of rows of a matrix that must be given.
-func orderOf(c *check.Checker, field string, m mat.Matrix) int {
+func orderOf(c inspector, field string, m mat.Matrix) int {
 	if absent(m) {
 		c.Fail(field, "empty", "a square matrix")
 	}
@@ -55,7 +68,7 @@ type block struct {
 
 // read returns a checked copy of m; an absent one is all zeros. After any
 // fault, in this matrix or an earlier one, the copy means nothing.
-func (b block) read(c *check.Checker, m mat.Matrix) dense.Matrix {
+func (b block) read(c inspector, m mat.Matrix) dense.Matrix {
 	if rows, cols := dims(m); !absent(m) && (rows != b.rows || cols != b.cols) {
 		c.Fail(b.field, fmt.Sprintf("%d by %d", rows, cols), fmt.Sprintf("%d by %d", b.rows, b.cols))
 	}
@@ -90,7 +103,7 @@ func (b block) read(c *check.Checker, m mat.Matrix) dense.Matrix {
 
 // checkRows requires the rows of local and the others to sum to total, 0 or 1.
 // It then clears the diagonal of local, which no solver reads.
-func checkRows(c *check.Checker, what string, total float64, local dense.Matrix, others ...dense.Matrix) {
+func checkRows(c inspector, what string, total float64, local dense.Matrix, others ...dense.Matrix) {
 	if c.Err() != nil {
 		return
 	}
@@ -110,7 +123,7 @@ func checkRows(c *check.Checker, what string, total float64, local dense.Matrix,
 }
 
 // checkIrreducible requires a chain to have a single steady state.
-func checkIrreducible(c *check.Checker, what string, rates dense.Matrix) {
+func checkIrreducible(c inspector, what string, rates dense.Matrix) {
 	if c.Err() == nil && dense.ClosedClass(rates) == nil {
 		c.Fail(what, "reducible", oneClass)
 	}
@@ -120,6 +133,9 @@ const oneClass = "a chain with a single closed class of states"
 
 // steadyState is dense.Stationary, with its failures as errors.
 func steadyState(j *job, what string, rates dense.Matrix) ([]float64, error) {
+	if j.Err() != nil {
+		return nil, j.Err()
+	}
 	if !finite(rates.Norm()) {
 		return nil, outOfRange()
 	}

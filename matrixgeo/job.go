@@ -70,7 +70,7 @@ func roundingWarnings(relativeError float64) []teletraffic.Warning {
 		return nil
 	}
 	return []teletraffic.Warning{{Kind: teletraffic.WarnWeakMethod, Message: fmt.Sprintf(
-		"the queue is so near to instability that rounding may cause a relative error of %.0e", min(relativeError, 1))}}
+		"rounding may cause a relative error of %.0e: the load is very near 1, or the time scales very far apart", min(relativeError, 1))}}
 }
 
 // epsilon is the relative error of one rounding.

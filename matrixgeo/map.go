@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
-	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/internal/dense"
 )
 
@@ -24,7 +23,7 @@ type MAP struct {
 // events is a checked MAP.
 type events struct{ silent, marked dense.Matrix }
 
-func (m MAP) read(c *check.Checker, name string) events {
+func (m MAP) read(c inspector, name string) events {
 	n := orderOf(c, name+".D0", m.D0)
 	e := events{
 		silent: block{field: name + ".D0", rows: n, cols: n, signed: true}.read(c, m.D0),
@@ -56,7 +55,6 @@ func (e events) rate(j *job) (float64, error) {
 // limit on the queue. It is MAP/PH/1 if Service comes from [PhaseType.MAP]. The
 // product of the two numbers of phases may be up to 1500.
 type MAPQueue struct {
-	_ [0]func()
 	// Arrivals has an event for each customer.
 	Arrivals MAP
 	// Service has an event at the end of each service. It stands still while the
@@ -85,12 +83,12 @@ var _ teletraffic.Model[MAPResult] = MAPQueue{}
 
 // Validate reports the first fault in q.
 func (q MAPQueue) Validate() error {
-	_, _, err := q.read()
+	_, _, err := q.read(context.Background())
 	return err
 }
 
-func (q MAPQueue) read() (arrivals, service events, err error) {
-	c := check.New(packageName)
+func (q MAPQueue) read(ctx context.Context) (arrivals, service events, err error) {
+	c := inspect(ctx)
 	n, _ := dims(q.Arrivals.D0)
 	m, _ := dims(q.Service.D0)
 	c.Limit("pairs of phases", float64(n)*float64(m), maxOrder/2)
@@ -101,7 +99,7 @@ func (q MAPQueue) read() (arrivals, service events, err error) {
 // Solve finds the steady state, or returns [teletraffic.ErrUnstable] if the
 // load is 1 or more.
 func (q MAPQueue) Solve(ctx context.Context) (MAPResult, error) {
-	arrivals, service, err := q.read()
+	arrivals, service, err := q.read(ctx)
 	if err != nil {
 		return MAPResult{}, err
 	}

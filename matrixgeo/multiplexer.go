@@ -14,7 +14,7 @@ import (
 // Under [Fluid] and [Rikli] the queue and the buffer hold the backlog that builds
 // while the sources together send more than Capacity. Under [MMPP] they count
 // every cell, including the one being sent, and constant traffic too arrives at
-// random.
+// random. A rate within a relative 1e-12 of Capacity counts as equal to it.
 //
 // The cost of an exact answer grows with [Traffic.Phases]. No method takes more
 // than 250,000, unless the peak rate fits the link. Within that:
@@ -22,8 +22,9 @@ import (
 //   - Fluid takes 6000 phases that overload the link, and for Loss their number
 //     times that of all phases may be 1e8. Five thousand phases take about 0.1 s.
 //   - MMPP takes 6000 phases.
-//   - Rikli takes what fits in 2 GB, some ninety video sources, and for Loss 3000
-//     phases, which take a minute. So does any Loss within 1e-5 of a load of 1.
+//   - Rikli takes what fits in 2 GB, some seventy video sources, and for Loss 3000
+//     phases, which take half a minute.
+//   - Within 1e-5 of a load of 1, Loss takes 3000 phases, or 1500 under MMPP.
 //
 // A larger model gets [teletraffic.ErrTooLarge] before any costly work;
 // [Multiplexer.ApproximateLoss] takes any size.
@@ -145,6 +146,18 @@ func (l *link) neverQueues() bool {
 	return l.peak == 0 || l.method != MMPP && l.excess(l.peak) <= 0
 }
 
+// stiffnessError estimates the relative error of the MMPP model, in which rates of
+// cells and rates of switching are added together.
+func (l *link) stiffnessError() float64 {
+	relative := 0.0
+	for _, g := range l.groups {
+		if l.method == MMPP {
+			relative = max(relative, epsilon*max(l.capacity, g.OnRate, g.OffRate)/min(g.OnRate, g.OffRate))
+		}
+	}
+	return relative
+}
+
 func (l *link) solve(j *job) (Result, error) {
 	result := Result{Load: l.load(), Method: l.method, Exact: true}
 	if l.neverQueues() {
@@ -165,7 +178,7 @@ func (l *link) solve(j *job) (Result, error) {
 	if err != nil {
 		return result, err
 	}
-	result.Warnings = roundingWarnings(100 * epsilon / (1 - result.Load))
+	result.Warnings = roundingWarnings(100*epsilon/(1-result.Load) + l.stiffnessError())
 	result.Queue, err = e.queue()
 	return result, err
 }
@@ -176,7 +189,7 @@ func (l *link) loss(j *job, buffer float64) (LossResult, error) {
 		return LossResult{}, err
 	}
 	loss, err := curve(buffer)
-	return LossResult{Loss: loss, Load: l.load(), Method: l.method, Exact: true}, err
+	return LossResult{Loss: loss, Load: l.load(), Method: l.method, Exact: true, Warnings: roundingWarnings(l.stiffnessError())}, err
 }
 
 // nearCritical is how close to a load of 1 the expansion in modes can find a loss:

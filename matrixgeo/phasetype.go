@@ -1,6 +1,7 @@
 package matrixgeo
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"strconv"
@@ -56,7 +57,7 @@ func FitPhaseType(mean, scv float64) (PhaseType, error) {
 // MAP returns the process whose times between events are independent and have
 // the distribution p.
 func (p PhaseType) MAP() (MAP, error) {
-	c := check.New(packageName)
+	c := inspect(context.Background())
 	n := orderOf(c, "Generator", p.Generator)
 	if len(p.Start) != n {
 		c.Fail("the length of Start", strconv.Itoa(len(p.Start)), strconv.Itoa(n))

@@ -80,7 +80,7 @@ func (p *planner) try(l *link, buffer float64) (PlanResult, error) {
 	p.solves++
 	if p.target.Criterion == LossRatio {
 		loss, err := l.loss(p.job, buffer)
-		result.Achieved = loss.Loss
+		result.Achieved, result.Warnings = loss.Loss, loss.Warnings
 		return result, err
 	}
 	solved, err := l.solve(p.job)
@@ -204,7 +204,7 @@ func (p *planner) leastBuffer(l *link) (PlanResult, error) {
 	// Whole numbers are exact only up to 2^53.
 	result, err = p.bestWhole(wholeSearch{passes: 1 << 53, fails: -1}, 0, func(buffer float64) (PlanResult, error) {
 		tried := result
-		tried.Buffer = buffer
+		tried.Buffer, tried.Warnings = buffer, roundingWarnings(l.stiffnessError())
 		tried.Achieved, err = curve(buffer)
 		return tried, err
 	})

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
-	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/internal/dense"
 )
 
@@ -77,14 +76,14 @@ var _ teletraffic.Model[QBDResult] = QBD{}
 
 // Validate reports the first fault in q.
 func (q QBD) Validate() error {
-	_, err := q.read()
+	_, err := q.read(context.Background())
 	return err
 }
 
 // Solve finds the steady state. An infinite chain that drifts upwards gives
 // [teletraffic.ErrUnstable], and a reducible one [teletraffic.ErrInvalid].
 func (q QBD) Solve(ctx context.Context) (QBDResult, error) {
-	chain, err := q.read()
+	chain, err := q.read(ctx)
 	if err != nil {
 		return QBDResult{}, err
 	}
@@ -102,8 +101,8 @@ type chain struct {
 	repeating *moves
 }
 
-func (q QBD) read() (chain, error) {
-	c := check.New(packageName)
+func (q QBD) read(ctx context.Context) (chain, error) {
+	c := inspect(ctx)
 	infinite := len(q.Levels) == 0 || !absent(q.Repeating.Down) || !absent(q.Repeating.Local) || !absent(q.Repeating.Up)
 	orders, entries := make([]int, len(q.Levels)+2), 0.0 // from level -1
 	for i, level := range q.Levels {
@@ -132,7 +131,7 @@ func (q QBD) read() (chain, error) {
 	}
 	r := read.repeating
 	checkIrreducible(c, repeatingPhases, sum(r.down, r.local, r.up))
-	if len(q.Levels) == 0 {
+	if len(q.Levels) == 0 && c.Err() == nil {
 		read.levels = []moves{{local: sum(r.local, r.down), up: r.up}}
 	}
 	return read, c.Err()
@@ -142,7 +141,7 @@ const repeatingPhases = "Repeating.Down + Local + Up"
 
 // read checks a level, given the orders of the level below, itself and the one
 // above. An order of 0 means that there is no such level.
-func (l Level) read(c *check.Checker, prefix string, orders []int, discrete bool) moves {
+func (l Level) read(c inspector, prefix string, orders []int, discrete bool) moves {
 	neighbour := func(field string, m mat.Matrix, order int) dense.Matrix {
 		if order > 0 {
 			return block{field: prefix + field, rows: orders[1], cols: order}.read(c, m)

@@ -19,6 +19,9 @@ func (m *moves) descend(j *job) (*passage, error) {
 			return &passage{times: dense.Occupancy(j, censored, m.down.RowSums()), landing: landing}, j.step()
 		}
 	}
+	if j.Err() != nil {
+		return nil, j.Err()
+	}
 	times, err := m.cyclicReduction(j)
 	if err != nil {
 		return nil, err
@@ -70,6 +73,9 @@ func (r *reduction) halve(j *job, ends dense.Matrix) {
 	endsDown, endsUp := halves(ends)
 	nextDown, nextUp := halves(r.spare)
 	nextDown.SetMul(j, up, endsDown)
+	if j.Err() != nil {
+		return
+	}
 	r.bottom.Add(1, nextDown)
 	r.local.Add(1, nextDown)
 	r.local.AddMul(j, 1, down, endsUp)

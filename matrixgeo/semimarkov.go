@@ -1,6 +1,8 @@
 package matrixgeo
 
 import (
+	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -14,6 +16,8 @@ const (
 	maxBandBytes = 2 << 30
 	// fewPhases is the size up to which strips, which keep more digits, are as fast.
 	fewPhases = 100
+	// somePhases is the size up to which strips take a second or two.
+	somePhases = 1300
 )
 
 // semiMarkovQueue solves Rikli's model, by the band solver where that is faster
@@ -31,9 +35,14 @@ func (p *phases) semiMarkovQueue(j *job) (Distribution, []teletraffic.Warning, e
 	n, width := len(speeds), p.strides[len(p.strides)-1]
 	bandError := 10 * epsilon / math.Pow(min(1-drift, 1-p.load()), 2)
 	if n > maxOrder || n > fewPhases && 8*width <= n && bandError < 1e-7 {
-		queue, err := newSymmetrised(p, speeds).queue(j)
-		if err == nil || n > maxOrder || j.Err() != nil {
-			return queue, roundingWarnings(bandError), err
+		queue, doubt, err := newSymmetrised(p, speeds).queue(j)
+		warnings := roundingWarnings(bandError)
+		if doubt > 0 {
+			warnings = append(warnings, teletraffic.Warning{Kind: teletraffic.WarnWeakMethod,
+				Message: fmt.Sprintf("tail probabilities below %.0e may be wrong; Fluid keeps them", doubt)})
+		}
+		if err == nil && (doubt == 0 || n > somePhases) || n > maxOrder || j.Err() != nil {
+			return queue, warnings, err
 		}
 	}
 	a, err := newWalk(j, p.generator(), speeds, true).ascend(j)
@@ -74,35 +83,29 @@ func (s *symmetrised) diagonal(i int, up, down float64) float64 {
 	return s.leave[i] + s.steps[i]*down
 }
 
-// bytes returns the memory for the factors at so many frequencies.
-func (s *symmetrised) bytes(frequencies int) float64 {
-	return 16 * float64(frequencies) * float64(len(s.steps)) * float64(s.width+4)
-}
-
-// findDecay returns the decay rate of the tail: the tilt at which the matrix stops
-// being positive definite. Each factorisation tries one tilt in each lane.
-func (s *symmetrised) findDecay(j *job) (float64, error) {
-	const maxRounds = 60
+// bracketDecay returns bounds, a relative tolerance apart, on the decay rate of the
+// tail: the tilt at which the matrix stops being positive definite. Each
+// factorisation tries one tilt in each lane.
+func (s *symmetrised) bracketDecay(ctx context.Context, tolerance float64) (lo, hi float64) {
+	const maxRounds = 100
 	band, diagonal := dense.NewBand(len(s.steps), s.width), make([]dense.Quad, len(s.steps))
-	fluid, lo, hi := s.decayRate(), 0.0, math.Inf(1)
-	tilts := [dense.Lanes]float64{0.99 * fluid, fluid, 1.01 * fluid, 1.1 * fluid}
-	for range maxRounds {
+	fluid := s.decayRate()
+	tilts := [dense.Lanes]float64{0.99 * fluid, fluid, 1.01 * fluid, 1.03 * fluid}
+	hi = math.Inf(1)
+	for round := 0; round < maxRounds && hi-lo > tolerance*lo && ctx.Err() == nil; round++ {
 		for lane, t := range tilts {
 			up, down := math.Expm1(t), math.Expm1(-t)
 			for i := range diagonal {
 				diagonal[i].Re[lane] = s.diagonal(i, up, down)
 			}
 		}
-		band.Factor(j, diagonal, s.below)
+		band.Factor(ctx, diagonal, s.below)
 		for lane, t := range tilts {
 			if !band.Definite(lane) {
 				hi = t
 				break
 			}
 			lo = t
-		}
-		if j.Err() != nil || hi-lo <= 1e-10*lo {
-			return (lo + hi) / 2, j.step()
 		}
 		for lane := range tilts {
 			switch {
@@ -115,5 +118,11 @@ func (s *symmetrised) findDecay(j *job) (float64, error) {
 			}
 		}
 	}
-	return 0, unsettled("the decay rate", maxRounds)
+	return lo, hi
+}
+
+// exactDecay costs as much as the rest of a solution, so it waits until it is asked for.
+func (s *symmetrised) exactDecay() float64 {
+	lo, hi := s.bracketDecay(context.Background(), 1e-11)
+	return (lo + hi) / 2
 }

@@ -35,6 +35,9 @@ func join(ctx context.Context, lower, upper strip) strip {
 	direct.Slice(0, p, p, n).AddMul(ctx, 1, highBack, lowThroughDown)
 	direct.Flush()
 	rising := dense.Mul(ctx, dense.Occupancy(ctx, dense.Mul(ctx, highBack, lowBackAtTop), direct.RowSums()), direct)
+	if ctx.Err() != nil {
+		return lower
+	}
 	rising.Flush()
 	falling := dense.Mul(ctx, lowBackAtTop, rising)
 	falling.Slice(0, n-p, p, n).Add(1, lowThroughDown)
@@ -46,7 +49,9 @@ func join(ctx context.Context, lower, upper strip) strip {
 	backAtTop.Set(upper.Slice(p, n, 0, p))
 	joined.Slice(0, p, 0, n).AddMul(ctx, 1, lowThrough, rising)
 	joined.Slice(p, n, 0, n).AddMul(ctx, 1, highThroughDown, falling)
-	joined.NormaliseRows()
+	if ctx.Err() == nil {
+		joined.NormaliseRows()
+	}
 	return joined
 }
 

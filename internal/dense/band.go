@@ -14,19 +14,12 @@ func (q *Quad) At(lane int) complex128 { return complex(q.Re[lane], q.Im[lane]) 
 // Set sets the number in one lane.
 func (q *Quad) Set(lane int, z complex128) { q.Re[lane], q.Im[lane] = real(z), imag(z) }
 
-// setProduct sets q to a times b, lane by lane.
-func (q *Quad) setProduct(a, b *Quad) {
-	for lane := range Lanes {
-		q.Set(lane, a.At(lane)*b.At(lane))
-	}
-}
-
 // Band holds the LDL' factors of [Lanes] complex symmetric band matrices that
 // differ only in their diagonals. A narrow band gives vector units little to
 // do within one matrix, so they work across matrices instead.
 type Band struct {
 	width    int
-	lower    []Quad // row i holds columns i-width to i-1 of L
+	lower    []Quad // by columns, each from the entry just below the diagonal
 	inverses []Quad // of D
 }
 
@@ -43,43 +36,56 @@ func NewBand(order, width int) *Band {
 	return &Band{width: width, lower: make([]Quad, order*width), inverses: make([]Quad, order)}
 }
 
-// row returns row i of L from its first column inside the matrix.
-func (b *Band) row(i int) (first int, row []Quad) {
-	n := min(i, b.width)
-	return i - n, b.lower[(i+1)*b.width-n : (i+1)*b.width]
+// column returns the part of column i of L that is below the diagonal and inside the matrix.
+func (b *Band) column(i int) []Quad {
+	return b.lower[i*b.width:][:min(b.width, len(b.inverses)-1-i)]
 }
 
 // Factor factors the matrices without pivoting, which is safe if their real
 // parts are positive definite.
 func (b *Band) Factor(ctx context.Context, diagonal []Quad, below []Subdiagonal) {
-	scaled := make([]Quad, b.width) // the current row of L times D
+	// The columns under elimination, each from its diagonal entry, take turns in a
+	// window that stays in the cache.
+	size := b.width + 1
+	window := make([]Quad, size*size)
+	load := func(column []Quad, i int) {
+		clear(column)
+		if i < len(diagonal) {
+			column[0] = diagonal[i]
+		}
+		for _, sub := range below {
+			if row := i + sub.Offset; row < len(diagonal) {
+				x := sub.Values[row]
+				column[sub.Offset].Re = [Lanes]float64{x, x, x, x}
+			}
+		}
+	}
+	for i := range size {
+		load(window[i*size:][:size], i)
+	}
 	for i := range b.inverses {
 		if i%16 == 0 && ctx.Err() != nil {
 			return
 		}
-		first, row := b.row(i)
-		clear(scaled)
-		for _, sub := range below {
-			if sub.Offset <= len(row) {
-				x := sub.Values[i]
-				scaled[len(row)-sub.Offset].Re = [Lanes]float64{x, x, x, x}
-			}
-		}
-		for j := range row {
-			end := (first + j + 1) * b.width
-			best.subDot(&scaled[j], scaled[:j], b.lower[end-j:end])
-		}
-		for j := range row {
-			row[j].setProduct(&scaled[j], &b.inverses[first+j])
-		}
-		pivot := &b.inverses[i]
-		*pivot = diagonal[i]
-		best.subDot(pivot, row, scaled)
+		at := i % size * size
+		current, column := window[at:][:size], b.column(i)
+		inverse := &b.inverses[i]
 		for lane := range Lanes {
-			re, im := pivot.Re[lane], pivot.Im[lane]
+			re, im := current[0].Re[lane], current[0].Im[lane]
 			scale := 1 / (re*re + im*im)
-			pivot.Re[lane], pivot.Im[lane] = re*scale, -im*scale
+			inverse.Set(lane, complex(re*scale, -im*scale))
 		}
+		for j := range column {
+			column[j] = *inverse
+		}
+		best.multiply(column, current[1:])
+		for j := range column {
+			if at += size; at == len(window) {
+				at = 0
+			}
+			best.subScaled(window[at:], &current[j+1], column[j:])
+		}
+		load(current, i+size)
 	}
 }
 
@@ -96,14 +102,10 @@ func (b *Band) Definite(lane int) bool {
 // Solve overwrites the right-hand sides x with the solutions.
 func (b *Band) Solve(x []Quad) {
 	for i := range x {
-		first, row := b.row(i)
-		best.subDot(&x[i], row, x[first:i])
+		best.subScaled(x[i+1:], &x[i], b.column(i))
 	}
-	for i := range x {
-		x[i].setProduct(&x[i], &b.inverses[i])
-	}
-	for i := len(x) - 1; i > 0; i-- {
-		first, row := b.row(i)
-		best.subScaled(x[first:i], &x[i], row)
+	best.multiply(x, b.inverses)
+	for i := len(x) - 2; i >= 0; i-- {
+		best.subDot(&x[i], b.column(i), x[i+1:])
 	}
 }

@@ -70,8 +70,10 @@ func TestBandKernelsMatchTheirTwins(t *testing.T) {
 			want := slices.Clone(got)
 			k.subDot(&got[n], a, got)
 			k.subScaled(got, &got[n], a)
+			k.multiply(got[:n], a)
 			subDotGo(&want[n], a, want)
 			subScaledGo(want, &want[n], a)
+			multiplyGo(want[:n], a)
 			for i := range len(got) * Lanes {
 				if g, w := got[i/Lanes].At(i%Lanes), want[i/Lanes].At(i%Lanes); !(cmplx.Abs(g-w) < 1e-12) {
 					t.Fatalf("%s, length %d: got %v, want %v", k.name, n, g, w)

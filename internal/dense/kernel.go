@@ -12,15 +12,23 @@ type kernels struct {
 	// tile adds to c, of tileRows by tileCols, factor times the product of a, of
 	// tileRows by depth > 0, and the packed panel b, of depth by tileCols.
 	tile func(depth int, factor float64, a []float64, aStride int, b, c []float64, cStride int)
+	// pack copies depth > 0 rows of b, each cols wide, end to end. cols is a
+	// multiple of 8.
+	pack func(panel, b []float64, depth, cols, stride int)
 	// subDot takes the sum of a[i]*b[i] from x. b is at least as long as a.
 	subDot func(x *Quad, a, b []Quad)
 	// subScaled takes x*a[i] from each y[i]. y is at least as long as a.
 	subScaled func(y []Quad, x *Quad, a []Quad)
+	// multiply multiplies each y[i] by a[i]. a is at least as long as y.
+	multiply func(y, a []Quad)
 }
 
 const portableCols = 8
 
-var portable = &kernels{name: "go", tileCols: portableCols, tile: tileGo, subDot: subDotGo, subScaled: subScaledGo}
+var portable = &kernels{
+	name: "go", tileCols: portableCols, tile: tileGo, pack: packGo,
+	subDot: subDotGo, subScaled: subScaledGo, multiply: multiplyGo,
+}
 
 // best is the fastest set that this processor can run.
 var best = available()[0]
@@ -46,6 +54,12 @@ func tileGo(depth int, factor float64, a []float64, aStride int, b, c []float64,
 	}
 }
 
+func packGo(panel, b []float64, depth, cols, stride int) {
+	for i := range depth {
+		copy(panel[i*cols:], b[i*stride:][:cols])
+	}
+}
+
 func subDotGo(x *Quad, a, b []Quad) {
 	for lane := range Lanes {
 		var sum complex128
@@ -61,6 +75,14 @@ func subScaledGo(y []Quad, x *Quad, a []Quad) {
 		factor := x.At(lane)
 		for i := range a {
 			y[i].Set(lane, y[i].At(lane)-factor*a[i].At(lane))
+		}
+	}
+}
+
+func multiplyGo(y, a []Quad) {
+	for i := range y {
+		for lane := range Lanes {
+			y[i].Set(lane, y[i].At(lane)*a[i].At(lane))
 		}
 	}
 }

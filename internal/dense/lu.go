@@ -128,6 +128,9 @@ func solveLower(ctx context.Context, l, b Matrix) {
 		}
 		return
 	}
+	if ctx.Err() != nil {
+		return
+	}
 	k := halfInTileRows(l.Rows)
 	first, _, below, second := l.Split(k)
 	top, bottom := b.Slice(0, k, 0, b.Cols), b.Slice(k, b.Rows, 0, b.Cols)
@@ -146,6 +149,9 @@ func solveUpper(ctx context.Context, u, b Matrix) {
 			}
 			floats.Scale(1/row[i], b.Row(i))
 		}
+		return
+	}
+	if ctx.Err() != nil {
 		return
 	}
 	k := halfInTileRows(u.Rows)

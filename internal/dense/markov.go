@@ -96,8 +96,8 @@ func Stationary(ctx context.Context, rates Matrix) []float64 {
 
 // stationary censors the second half of an irreducible chain, in place.
 func (m Matrix) stationary(ctx context.Context) []float64 {
-	if m.Rows == 1 {
-		return []float64{1}
+	if m.Rows == 1 || ctx.Err() != nil {
+		return Ones(m.Rows)
 	}
 	first, across, back, second := m.Split(half(m.Rows))
 	visits := Mul(ctx, across, Occupancy(ctx, second, back.RowSums()))

@@ -106,7 +106,7 @@ func (k *kernels) addBlock(ctx context.Context, c Matrix, factor float64, a, b M
 	step := share(a.Cols, ceilDiv(a.Cols, blockDepth), 1)
 	for from := 0; from < a.Cols && ctx.Err() == nil; from += step {
 		depth := min(step, a.Cols-from)
-		k.pack(s.packed[:], b.Slice(from, from+depth, 0, b.Cols))
+		k.packBlock(s.packed[:], b.Slice(from, from+depth, 0, b.Cols))
 		for top := 0; top < c.Rows; top += tileRows {
 			bottom := min(top+tileRows, c.Rows)
 			k.addRows(s, c.Slice(top, bottom, 0, c.Cols), factor, a.Slice(top, bottom, from, from+depth))
@@ -114,16 +114,16 @@ func (k *kernels) addBlock(ctx context.Context, c Matrix, factor float64, a, b M
 	}
 }
 
-// pack copies b into panels one tile wide, the last of them padded with zeros.
-func (k *kernels) pack(packed []float64, b Matrix) {
-	for i := range b.Rows {
-		row := b.Row(i)
-		for left := 0; left < len(row); left += k.tileCols {
-			to := packed[left*b.Rows+i*k.tileCols:][:k.tileCols]
-			if n := copy(to, row[left:]); n < len(to) {
-				clear(to[n:])
-			}
-		}
+// packBlock copies b into panels one tile wide, the last of them padded with zeros.
+func (k *kernels) packBlock(packed []float64, b Matrix) {
+	whole := b.Cols - b.Cols%k.tileCols
+	for left := 0; left < whole; left += k.tileCols {
+		k.pack(packed[left*b.Rows:], b.data[left:], b.Rows, k.tileCols, b.stride)
+	}
+	if whole < b.Cols {
+		panel := packed[whole*b.Rows:][:k.tileCols*b.Rows]
+		clear(panel)
+		Matrix{Rows: b.Rows, Cols: b.Cols - whole, stride: k.tileCols, data: panel}.Set(b.Slice(0, b.Rows, whole, b.Cols))
 	}
 }
 

@@ -145,3 +145,30 @@ step:
 	STORE256(Y10, Y11)
 	VZEROUPPER
 	RET
+
+// func packAVX2(panel, b []float64, depth, cols, stride int)
+TEXT ·packAVX2(SB), NOSPLIT, $0-72
+	MOVQ panel_base+0(FP), DI
+	MOVQ b_base+24(FP), SI
+	MOVQ depth+48(FP), CX
+	MOVQ cols+56(FP), R8
+	MOVQ stride+64(FP), R9
+
+row:
+	XORQ AX, AX
+
+eight:
+	VMOVUPD (SI)(AX*8), Y0
+	VMOVUPD 32(SI)(AX*8), Y1
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y1, 32(DI)
+	ADDQ    $64, DI
+	ADDQ    $8, AX
+	CMPQ    AX, R8
+	JLT     eight
+
+	LEAQ (SI)(R9*8), SI
+	DECQ CX
+	JNZ  row
+	VZEROUPPER
+	RET
