@@ -22,7 +22,7 @@ func (n Network) reduce(ctx context.Context, routes [][]int) (reduced, error) {
 	r := reduced{lengths: make([]*lengthLaw, len(n.Circuits))}
 	r.Links, r.Flows = make([]spitzer.Link, len(n.Links)), make([]spitzer.Flow, len(n.Circuits))
 	for j, l := range n.Links {
-		r.Links[j] = spitzer.Link{BitRate: l.BitRate, Priority: l.Discipline == Priority, BufferPackets: l.BufferPackets, BufferBits: 8 * l.BufferBytes}
+		r.Links[j] = spitzer.Link{BitRate: l.Capacity(), Lines: max(l.Lines, 1), Priority: l.Discipline == Priority, BufferPackets: l.BufferPackets, BufferBits: 8 * l.BufferBytes}
 	}
 	laws, traces := lengthLaws{}, map[traceKey]measured{}
 	for i, c := range n.Circuits {
@@ -68,6 +68,12 @@ func modelledSource(traffic Traffic, lengths window.Cumulants) window.Source {
 		if t.MeanBitRate > 0 {
 			return window.OnOff(t.PeakBitRate/bits, t.MeanBitRate/bits, t.BurstSeconds, lengths)
 		}
+	case MultiLevel:
+		levels := &window.Levels{Base: t.BaseBitRate / bits, LengthMoments: lengths}
+		for _, g := range t.Groups {
+			levels.Parts = append(levels.Parts, window.Part{Count: float64(g.Count), Rate: g.BitRate / bits, OnSeconds: g.OnSeconds, OffSeconds: g.OffSeconds})
+		}
+		return levels
 	case MMPP:
 		if t.BitRates[0] != t.BitRates[1] {
 			return window.MMPP([2]float64{t.BitRates[0] / bits, t.BitRates[1] / bits}, t.StaySeconds, lengths)

@@ -1,6 +1,7 @@
 package network
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -15,14 +16,14 @@ import (
 func (n Network) solveKleinrock(ctx context.Context, model reduced) (Result, error) {
 	model.Links = slices.Clone(model.Links)
 	for j, l := range model.Links {
-		model.Links[j] = spitzer.Link{BitRate: l.BitRate}
+		model.Links[j] = spitzer.Link{BitRate: l.BitRate, Lines: 1}
 	}
 	solution, err := model.Throughput(ctx)
 	if err != nil {
 		return Result{}, err
 	}
 	for j := range solution.Links {
-		link, speed := &solution.Links[j], n.Links[j].BitRate
+		link, speed := &solution.Links[j], n.Links[j].Capacity()
 		if spitzer.Saturates(link.OfferedBitRate, speed) {
 			link.Wait, link.BacklogPackets, link.BacklogBits = math.Inf(1), math.Inf(1), math.Inf(1)
 			continue
@@ -43,9 +44,8 @@ func (n Network) solveKleinrock(ctx context.Context, model reduced) (Result, err
 		for k := range c.Hops {
 			hop := &c.Hops[k]
 			link := solution.Links[hop.Link]
-			if hop.WaitSeconds = link.Wait; link.MeanBits > 0 {
-				hop.SendingSeconds = link.MeanBits / n.Links[hop.Link].BitRate
-			}
+			hop.WaitSeconds = link.Wait
+			hop.SendingSeconds = cmp.Or(link.MeanBits, model.lengths[i].Moments[0]) / n.Links[hop.Link].Capacity()
 			stay := hop.WaitSeconds + hop.SendingSeconds // exponential
 			total = total.Plus(waitlaw.Wait{Chance: 1, Mean: stay, Variance: stay * stay, Third: 2 * stay * stay * stay})
 			fixed += hop.PropagationSeconds
@@ -59,14 +59,12 @@ func (n Network) solveKleinrock(ctx context.Context, model reduced) (Result, err
 	return res, ctx.Err()
 }
 
-func (n Network) kleinrockWarnings(model reduced) (warnings []teletraffic.Warning) {
-	ignore := func(present bool, what string) {
-		if present {
-			warnings = append(warnings, teletraffic.Warning{Kind: teletraffic.WarnIgnored, Message: "Kleinrock's method ignores " + what})
-		}
-	}
-	ignore(slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil }), "the burstiness or smoothness of sources")
-	ignore(slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority }), "priorities")
-	ignore(slices.ContainsFunc(n.Links, Link.limited), "buffer limits")
-	return warnings
+func (n Network) kleinrockWarnings(model reduced) []teletraffic.Warning {
+	const method = "Kleinrock's method"
+	return slices.Concat(
+		ignoring(method, "the burstiness or smoothness of sources", slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil })),
+		ignoring(method, "priorities", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority })),
+		ignoring(method, "buffer limits", slices.ContainsFunc(n.Links, Link.limited)),
+		ignoring(method, "that a bundle is not one fast line", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Lines > 1 })),
+	)
 }

@@ -20,11 +20,19 @@ const (
 	// Kleinrock treats each link as an independent M/M/1 queue (L. Kleinrock,
 	// Communication Nets, 1964). It sees only mean rates and mean lengths.
 	Kleinrock Method = "kleinrock"
+	// Sarachik is Whitt's Queueing Network Analyzer (1983) as Sarachik and others
+	// apply it to frame relay: two moments a stream, and their Method 2 for a bus.
+	Sarachik Method = "sarachik"
+	// LeGall applies P. Le Gall's tandem queue model (1998) to each link.
+	LeGall Method = "le-gall"
+	// Diffusion treats each buffer as a reflected Brownian motion, after
+	// Stepanenko and others. It is meant for loss in heavy traffic.
+	Diffusion Method = "diffusion"
 )
 
 func (m Method) validate(c *check.Checker) {
 	switch m {
-	case DefaultMethod, Spitzer, Kleinrock:
+	case DefaultMethod, Spitzer, Kleinrock, Sarachik, LeGall, Diffusion:
 	default:
 		c.Fail("Method", strconv.Quote(string(m)), "one of this package's Method constants")
 	}

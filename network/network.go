@@ -1,6 +1,9 @@
 package network
 
-import "github.com/teletraffic/teletraffic"
+import (
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/fluid"
+)
 
 // Network is a set of directed links and of circuits that cross them. Links
 // store and forward whole packets.
@@ -14,13 +17,16 @@ type Network struct {
 	Method Method
 }
 
-// Node is a place where links meet. It adds no delay of its own.
+// Node is a place where links meet.
 type Node struct {
 	_ [0]func()
 	// Name identifies the node. It must be unique and not empty.
 	Name string
 	// Position is where the node stands, if that is known. Solve ignores it.
 	Position *Position
+	// Switch describes the queues inside the node. If it is nil the node adds
+	// no delay of its own.
+	Switch *Switch
 }
 
 // Link is a line in one direction, and the queue in front of it. Several links
@@ -34,18 +40,32 @@ type Link struct {
 	From, To string
 	// BitRate is the speed in bit/s, from 1e-6 to 1e18.
 	BitRate float64
+	// Lines makes the link a bundle of up to 10,000 lines, each of BitRate, that
+	// share one queue. A packet takes the first line to be free. The default is 1.
+	Lines int
 	// PropagationSeconds is the time that a bit takes from end to end.
 	PropagationSeconds float64
 	// Discipline is the order of sending. The default is FIFO.
 	Discipline Discipline
 	// BufferPackets and BufferBytes limit what the link can hold, counting the
-	// whole of the packet being sent. An arrival that would pass either limit
+	// whole of any packet being sent. An arrival that would pass either limit
 	// is lost, whatever its priority. Zero means no limit.
 	BufferPackets int
 	BufferBytes   float64
 	// Weight is the link's length for shortest routes, > 0. The default is 1.
 	Weight float64
+	// Module matters only at a [Switch]. The links with the same Module that enter
+	// a switch share an input module, and those that leave it an output module,
+	// as the channels of one line do. By default a link has modules of its own.
+	Module string
+	// ATM marks a link that carries only 53-byte cells, so that BufferPackets
+	// counts cells. Its loss is found by package matrixgeo, which stays accurate
+	// down to 1e-12. It cannot be a bundle.
+	ATM bool
 }
+
+// Capacity returns the speed of all the link's lines together, in bit/s.
+func (l Link) Capacity() float64 { return float64(max(l.Lines, 1)) * l.BitRate }
 
 // Label returns the name by which routes and results know the link: Name, or
 // From + "-" + To if that is empty.
@@ -94,6 +114,10 @@ type Circuit struct {
 	// Priority is the circuit's class on links with the [Priority] discipline.
 	// Class 0 goes first.
 	Priority int
+	// Profile makes the load change with time, in seconds: the sources run
+	// Profile.At(t) times as fast as Traffic says. Nil means always 1. Only a
+	// transient solve or simulation follows it; Solve ignores it, with a warning.
+	Profile fluid.Rate
 }
 
 // Label returns the name by which results know the circuit: Name, or else

@@ -18,6 +18,8 @@ type Result struct {
 	// Circuits and Links are in the order of the network's.
 	Circuits []CircuitResult
 	Links    []LinkResult
+	// Switches follows those of the network's Nodes that have a Switch.
+	Switches []SwitchResult
 }
 
 // CircuitResult is what the packets of one circuit suffer.
@@ -45,6 +47,8 @@ type CircuitResult struct {
 type Hop struct {
 	// Link is an index into the network's Links.
 	Link int
+	// Switch is the time in the [Switch] before the link, if there is one.
+	Switch SwitchDelay
 	// WaitSeconds is the time in the queue, before sending starts.
 	WaitSeconds float64
 	// SendingSeconds is the time to put the packet on the line.
@@ -55,6 +59,11 @@ type Hop struct {
 	Loss float64
 }
 
+// Seconds returns the hop's whole part in the mean delay.
+func (h Hop) Seconds() float64 {
+	return h.Switch.Seconds() + h.WaitSeconds + h.SendingSeconds + h.PropagationSeconds
+}
+
 // MarshalJSON writes an infinite wait as the string "+Inf".
 func (h Hop) MarshalJSON() ([]byte, error) { return infjson.Marshal(h) }
 
@@ -63,7 +72,7 @@ type LinkResult struct {
 	_ [0]func()
 	// Name is the link's label.
 	Name string
-	// Load is the bit rate that reaches the link over its speed. It may pass 1.
+	// Load is the bit rate that reaches the link over its capacity. It may pass 1.
 	Load float64
 	// Overloaded reports a Load of 1 or more. Unless the link has a buffer
 	// limit, its backlog then grows without bound.

@@ -147,7 +147,7 @@ func (g *graph) prefers(a, b arrival) bool {
 		return order < 0
 	}
 	x, y := &g.links[a.by], &g.links[b.by]
-	return cmp.Or(cmp.Compare(y.BitRate, x.BitRate), cmp.Compare(x.From, y.From), cmp.Compare(x.Name, y.Name)) < 0
+	return cmp.Or(cmp.Compare(y.Capacity(), x.Capacity()), cmp.Compare(x.From, y.From), cmp.Compare(x.Name, y.Name)) < 0
 }
 
 func (t *pathTree) routeTo(g *graph, node int) []int {

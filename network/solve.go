@@ -2,6 +2,7 @@ package network
 
 import (
 	"context"
+	"slices"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network/internal/spitzer"
@@ -24,15 +25,25 @@ func (n Network) Solve(ctx context.Context) (Result, error) {
 		return Result{}, err
 	}
 	var res Result
-	if n.Method == Kleinrock {
+	switch n.Method {
+	case Kleinrock:
 		res, err = n.solveKleinrock(ctx, model)
-	} else {
+	case Sarachik:
+		res, err = n.solveSarachik(ctx, model)
+	case LeGall:
+		res, err = n.solveLeGall(ctx, model)
+	case Diffusion:
+		res, err = n.solveDiffusion(ctx, model)
+	default:
 		res, err = n.solveSpitzer(ctx, model)
 	}
 	if err != nil {
 		return Result{}, err
 	}
-	res.Warnings = append(n.overloadWarnings(res), res.Warnings...)
+	if err := n.addSwitches(ctx, model, &res); err != nil {
+		return Result{}, err
+	}
+	res.Warnings = slices.Concat(n.overloadWarnings(res), res.Warnings, n.profileWarnings())
 	return res, nil
 }
 
@@ -45,9 +56,9 @@ func (n Network) solveSpitzer(ctx context.Context, model reduced) (Result, error
 	res.Method, res.Exact = Spitzer, true
 	for _, f := range model.Flows {
 		first := n.Links[f.Route[0]]
-		res.Exact = res.Exact && f.Source == nil && len(f.Route) == 1 && !first.limited()
+		res.Exact = res.Exact && f.Source == nil && len(f.Route) == 1 && !first.limited() && first.Lines <= 1
 	}
-	return res, nil
+	return res, n.refineCellLoss(ctx, model, &res)
 }
 
 func (l Link) limited() bool { return l.BufferPackets > 0 || l.BufferBytes > 0 }
@@ -58,7 +69,7 @@ func (n Network) report(model reduced, solution spitzer.Solution) Result {
 	for j, l := range n.Links {
 		state := solution.Links[j]
 		res.Links[j] = LinkResult{
-			Name: l.Label(), Load: state.OfferedBitRate / l.BitRate, Overloaded: spitzer.Saturates(state.OfferedBitRate, l.BitRate),
+			Name: l.Label(), Load: state.OfferedBitRate / l.Capacity(), Overloaded: spitzer.Saturates(state.OfferedBitRate, l.Capacity()),
 			CarriedBitRate: state.CarriedBitRate, Loss: state.Loss, WaitSeconds: state.Wait,
 			BacklogPackets: state.BacklogPackets, BacklogBytes: state.BacklogBits / 8,
 		}

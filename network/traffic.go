@@ -6,8 +6,9 @@ import (
 )
 
 // Traffic says when one source sends its packets. It is a value of one of the
-// types [Poisson], [ConstantRate], [Renewal], [OnOff], [MMPP], [PacketTrace]
-// and [FrameTrace]. More may be added, so give a type switch a default case.
+// types [Poisson], [ConstantRate], [Renewal], [OnOff], [MMPP], [MultiLevel],
+// [PacketTrace] and [FrameTrace]. More may be added, so give a type switch a
+// default case.
 //
 // Bit rates become packet rates through the mean of [Circuit.PacketBytes].
 type Traffic interface {

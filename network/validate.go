@@ -29,6 +29,7 @@ const (
 	minBytes       = 1e-6
 	maxBytes       = 1e12
 	maxSources     = 1e9
+	maxLines       = 10_000
 )
 
 func checkRate(c *check.Checker, field string, bitRate float64) {
@@ -91,6 +92,9 @@ func (node Node) validate(c *check.Checker) {
 		c.Between("Position.Latitude", p.Latitude, -90, 90)
 		c.Between("Position.Longitude", p.Longitude, -180, 180)
 	}
+	if node.Switch != nil {
+		node.Switch.validate(c)
+	}
 }
 
 func (l Link) validate(c *check.Checker) {
@@ -99,6 +103,9 @@ func (l Link) validate(c *check.Checker) {
 	}
 	c.Positive("BitRate", l.BitRate)
 	c.Between("BitRate", l.BitRate, minLinkBitRate, maxBitRate)
+	c.Between("Lines", float64(l.Lines), 0, maxLines)
+	c.That(!l.ATM || l.Lines <= 1, "Lines", float64(l.Lines), "1 on an ATM link")
+	c.That(l.BufferPackets <= 0 || l.BufferPackets >= l.Lines, "BufferPackets", float64(l.BufferPackets), "at least Lines, since it counts the packets being sent")
 	c.Between("PropagationSeconds", l.PropagationSeconds, 0, maxSeconds)
 	if l.Discipline != FIFO && l.Discipline != Priority {
 		c.Fail("Discipline", strconv.Quote(string(l.Discipline)), "FIFO or Priority")
@@ -111,6 +118,9 @@ func (l Link) validate(c *check.Checker) {
 func (circuit Circuit) validate(c *check.Checker) {
 	c.Between("Count", float64(circuit.Count), 0, maxSources)
 	c.AtLeast("Priority", circuit.Priority, 0)
+	if circuit.Profile != nil {
+		c.Nested("Profile", circuit.Profile.Validate())
+	}
 	switch circuit.Traffic.(type) {
 	case nil:
 		c.Fail("Traffic", "nil", "a source, such as network.Poisson{BitRate: 1e6}")
@@ -119,7 +129,7 @@ func (circuit Circuit) validate(c *check.Checker) {
 		if !circuit.PacketBytes.IsZero() {
 			c.Fail("PacketBytes", circuit.PacketBytes.String(), "it unset, because a trace has its own lengths")
 		}
-	case Poisson, ConstantRate, Renewal, OnOff, MMPP:
+	case Poisson, ConstantRate, Renewal, OnOff, MMPP, MultiLevel:
 		c.Dist("PacketBytes", circuit.PacketBytes)
 		checkBytes(c, "PacketBytes mean", circuit.PacketBytes.Mean())
 	default:

@@ -103,6 +103,15 @@ func (c *Checker) Dist(field string, d teletraffic.Dist) {
 	c.Fail(field, fault.Got, fault.Want)
 }
 
+// Nested records the fault, if any, that a field's own Validate found.
+func (c *Checker) Nested(field string, err error) {
+	if fault, invalid := errors.AsType[*teletraffic.InvalidError](err); invalid {
+		c.Fail(field+": "+fault.Field, fault.Got, fault.Want)
+	} else if c.err == nil {
+		c.err = err
+	}
+}
+
 // PositiveDist requires a valid distribution with a finite mean > 0.
 func (c *Checker) PositiveDist(field string, d teletraffic.Dist) {
 	c.Dist(field, d)

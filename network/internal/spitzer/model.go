@@ -18,9 +18,11 @@ type Model struct {
 	Flows []Flow
 }
 
-// Link is a single server. A buffer of zero is unlimited.
+// Link is one queue. A buffer of zero is unlimited.
 type Link struct {
+	// BitRate is that of all the Lines >= 1 together.
 	BitRate       float64
+	Lines         int
 	Priority      bool
 	BufferPackets int
 	BufferBits    float64
