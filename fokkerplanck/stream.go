@@ -29,7 +29,9 @@ type Stream struct {
 }
 
 // PacketStream returns the Stream of packets that have independent gaps, in
-// seconds, and independent lengths, in bits.
+// seconds, and independent lengths, in bits. Two moments give the loss of
+// packets well only near load 1; for one link with fixed routing, [Network]
+// does better.
 func PacketStream(arrivals, length teletraffic.Dist) (Stream, error) {
 	c := check.New(packageName)
 	c.PositiveDist("arrivals", arrivals)
