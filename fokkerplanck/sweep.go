@@ -8,6 +8,7 @@ import (
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/flowgraph"
 )
 
 const (
@@ -101,22 +102,16 @@ func newSweeper(m Network) *sweeper {
 
 // order lists the links so that each follows those that feed it, as far as
 // loops allow, and reports whether there are any.
-func (s *sweeper) order() (order []int, loops bool) {
-	seen, done := make([]bool, len(s.nodes)), make([]bool, len(s.nodes))
-	var visit func(i int)
-	visit = func(i int) {
-		if seen[i] {
-			loops = loops || !done[i]
-			return
+func (s *sweeper) order() (order []int32, loops bool) {
+	var arcs []flowgraph.Arc
+	for to := range s.nodes {
+		for _, in := range s.nodes[to].inlets {
+			arcs = append(arcs, flowgraph.Arc{From: int32(in.from), To: int32(to), Weight: 1})
+			loops = loops || in.from == to
 		}
-		seen[i] = true
-		for _, in := range s.nodes[i].inlets {
-			visit(in.from)
-		}
-		done[i], order = true, append(order, i)
 	}
-	for i := range s.nodes {
-		visit(i)
+	for component := range flowgraph.New(len(s.nodes), arcs).Components().All() {
+		order, loops = append(order, component...), loops || len(component) > 1
 	}
 	return order, loops
 }
