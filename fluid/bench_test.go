@@ -1,6 +1,7 @@
 package fluid_test
 
 import (
+	"cmp"
 	"fmt"
 	"testing"
 
@@ -40,7 +41,8 @@ func benchmark(b *testing.B, name string, n fluid.Network) {
 }
 
 func BenchmarkOverload(b *testing.B) {
-	for name, method := range map[string]fluid.Method{"default": fluid.DefaultMethod, "sharma-tipper": fluid.SharmaTipper} {
+	for _, method := range methods {
+		name := cmp.Or(method, "default")
 		for _, size := range [][2]int{{1, 1}, {10, 1}, {1, 10}} {
 			n := overload(size[0], size[1])
 			n.Method = method

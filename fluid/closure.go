@@ -44,11 +44,7 @@ func newClosure(s *station) *closure {
 		c.limited = limitedInverse(s)
 	}
 	if s.servers > 1 {
-		variability := 0.0
-		for _, v := range s.visits {
-			variability += v.share * (v.mean / s.demand.mean) * (v.residual / s.demand.mean)
-		}
-		c.unlimited = unlimitedInverse(s.servers, variability)
+		c.unlimited = unlimitedInverse(s.servers, s.demand.variability)
 	}
 	return c
 }
@@ -254,8 +250,7 @@ func (c *closure) assumeWithPriority(x, limitedBusy, span float64) (present floa
 	if c.unlimited == nil {
 		c.serveByPriority(span, boost)
 	} else {
-		mean, _ := c.pooled()
-		c.cobham(mean*idle*max(1e-50, x/busy-1), span, boost)
+		c.cobham(c.station.demand.mean*idle*max(1e-50, x/busy-1), span, boost)
 	}
 	for _, l := range c.levels {
 		present += l.supply * l.kept
@@ -263,22 +258,11 @@ func (c *closure) assumeWithPriority(x, limitedBusy, span float64) (present floa
 	return present
 }
 
-// pooled returns the mean service time and the variability of all jobs present.
-func (c *closure) pooled() (mean, variability float64) {
-	var jobs, work, residual float64
-	for _, l := range c.levels {
-		supply := l.supply + tiny
-		jobs, work, residual = jobs+supply, work+supply*l.mean, residual+supply*l.mean*l.residual
-	}
-	return work / jobs, max(1e-12, residual/work/(work/jobs))
-}
-
 // busyUnlimited returns the number of busy servers, and the share of idle ones,
 // with x jobs present and no Capacity.
 func (c *closure) busyUnlimited(x float64) (busy, idle float64) {
 	if c.unlimited == nil {
-		_, variability := c.pooled()
-		served, idle := singleServer(x, variability)
+		served, idle := singleServer(x, c.station.demand.variability)
 		return x * served, idle
 	}
 	logOdds, _ := c.unlimited.at(math.Log(x))

@@ -8,10 +8,11 @@ import (
 // demand is a rough forecast for a station, made before anything is solved by
 // offering each flow's own rate to every node on its route.
 type demand struct {
-	mean      float64 // service time, over all jobs
-	peakRate  float64 // of arrivals
-	meanDepth float64 // the most work that is at all likely to be present, averaged over time
-	peakDepth float64 // and at its greatest
+	mean        float64 // service time, over all jobs
+	variability float64 // (arrival SCV + service SCV) / 2, likewise
+	peakRate    float64 // of arrivals
+	meanDepth   float64 // the most work that is at all likely to be present, averaged over time
+	peakDepth   float64 // and at its greatest
 }
 
 // forecast sets every station's demand and every visit's share.
@@ -40,6 +41,9 @@ func (l *layout) forecast(ctx context.Context) error {
 			v.share /= total
 			s.demand.mean += v.share * v.mean
 		}
+		for _, v := range s.visits {
+			s.demand.variability += v.share * (v.mean / s.demand.mean) * (v.residual / s.demand.mean)
+		}
 		s.forecastDepth(span, jobs[:], work[:])
 	}
 	return l.fault
@@ -49,10 +53,9 @@ func (l *layout) forecast(ctx context.Context) error {
 // part: an exponential tail in equilibrium, but no more than diffusion allows.
 func (s *station) forecastDepth(span float64, jobs, work []float64) {
 	const tailExponent, deviations = 25, 7
-	backlog, residual := 0.0, 0.0
+	backlog, residual := 0.0, s.demand.variability*s.demand.mean/s.servers
 	for _, v := range s.visits {
 		backlog += v.backlog * v.mean / s.servers
-		residual += v.share * v.mean / s.demand.mean * v.residual / s.servers
 	}
 	done := backlog
 	s.demand.peakDepth = backlog

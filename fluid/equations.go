@@ -3,6 +3,8 @@ package fluid
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/teletraffic/teletraffic/internal/ode"
 )
 
@@ -12,6 +14,7 @@ import (
 type equations struct {
 	*layout
 	stiff      bool
+	nextReport float64
 	visits     []*visit
 	closures   []*closure    // by station
 	overtaking []*overtaking // by station
@@ -153,25 +156,43 @@ func (e *equations) Error(stage ode.Stage, base, y, estimate []float64) float64 
 	if !e.stiff {
 		return worstError(y, estimate, 1e-6, 1e-6)
 	}
-	const relative, absolute, ofThroughput = 1e-4, 1e-4, 1e-4
 	n := len(e.visits)
-	nudged, settled, unused := e.scratch[0], e.scratch[1], e.scratch[2]
-	size := worstError(y[n:], estimate[n:], relative, 10*absolute)
+	size := worstError(y[n:], estimate[n:], 3*stiffTolerance, 1e-3)
 	for i, v := range e.visits {
 		// An error that the queue soon forgets is still passed on to the next.
-		passed := ofThroughput * (stage.End - stage.Start) * v.station.servers / v.mean
-		size = max(size, math.Abs(estimate[i])/(absolute+relative*y[i]+passed))
-		nudged[i] = base[i] + estimate[i]
+		served := (stage.End - stage.Start) * v.station.servers / v.mean
+		size = max(size, math.Abs(estimate[i])/(stiffTolerance*(1+y[i]+10*served)))
 	}
-	// What remains of the error after one more implicit stage is what lasts.
 	for _, c := range e.closures {
-		s := c.station
-		c.settle(s.part(nudged), s.part(e.inflow), stage.Implicit, s.part(settled), s.part(unused))
+		size = max(size, e.lastingError(c, stage, base, y, estimate))
 	}
-	for i := range settled {
-		settled[i] -= y[i]
+	return size
+}
+
+// stiffTolerance is the relative error allowed in an implicit step.
+const stiffTolerance = 1e-4
+
+// lastingError returns the size of what a station will not have forgotten of a
+// step's error by the next reporting time. Judging the raw error instead would
+// force steps of a service time after every jump in the load.
+func (e *equations) lastingError(c *closure, stage ode.Stage, base, y, estimate []float64) float64 {
+	s := c.station
+	base, y, estimate = s.part(base), s.part(y), s.part(estimate)
+	if size := worstError(y, estimate, stiffTolerance, stiffTolerance); size < 1e-3 {
+		return size
 	}
-	return max(size, worstError(y[:n], settled, relative, absolute))
+	nudged, settled, unused := s.part(e.scratch[0]), s.part(e.scratch[1]), s.part(e.scratch[2])
+	floats.AddTo(nudged, base, estimate)
+	c.settle(nudged, s.part(e.inflow), stage.Implicit, settled, unused)
+	remaining := e.nextReport - stage.End
+	if remaining > stage.Implicit {
+		c.settle(settled, s.part(e.inflow), remaining, settled, unused)
+		c.settle(y, s.part(e.inflow), remaining, nudged, unused)
+	} else {
+		copy(nudged, y)
+	}
+	floats.Sub(settled, nudged)
+	return worstError(y, settled, stiffTolerance, stiffTolerance)
 }
 
 func worstError(values, errors []float64, relative, absolute float64) (worst float64) {

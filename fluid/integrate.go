@@ -1,6 +1,7 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -30,6 +31,9 @@ func (l *layout) solveEquations(ctx context.Context, progress teletraffic.Progre
 		tableau, longest = ode.HairerWanner(), l.horizon
 	}
 	longest = min(longest, l.longestFaithfulStep())
+	if stiff && slices.ContainsFunc(l.Flows, Flow.delayed) {
+		longest = min(longest, l.shortestPeriod()/64) // its history is only piecewise linear
+	}
 	breaks := l.breakpoints(stiff)
 	c := check.New(pkg)
 	if c.Limit("integration steps", l.horizon/longest+float64(len(breaks)+len(l.times)), maxEquationSteps/2); c.Err() != nil {
@@ -49,6 +53,7 @@ func (l *layout) solveEquations(ctx context.Context, progress teletraffic.Progre
 
 func (e *equations) integrate(ctx context.Context, in *ode.Integrator, breaks []float64, progress teletraffic.Progress) error {
 	for i, t := range e.times {
+		e.nextReport = t
 		for ; len(breaks) > 0 && breaks[0] < t; breaks = breaks[1:] {
 			if err := in.AdvanceTo(ctx, breaks[0]); err != nil {
 				return err
@@ -89,17 +94,21 @@ func (l *layout) longestExplicitStep() float64 {
 // longestFaithfulStep returns the longest step that honours Step and cannot
 // stride over the crest of a sinusoid.
 func (l *layout) longestFaithfulStep() float64 {
-	longest := l.horizon
-	if l.Step > 0 {
-		longest = l.Step
-	}
+	return min(cmp.Or(l.Step, l.horizon), l.shortestPeriod()/8)
+}
+
+// shortestPeriod returns that of the flows' sinusoids, or +Inf.
+func (l *layout) shortestPeriod() float64 {
+	shortest := math.Inf(1)
 	for _, flow := range l.Flows {
 		if wave, ok := flow.Rate.(Sinusoid); ok {
-			longest = min(longest, wave.Period/8)
+			shortest = min(shortest, wave.Period)
 		}
 	}
-	return longest
+	return shortest
 }
+
+func (f Flow) delayed() bool { return len(f.Delays) > 0 && slices.Max(f.Delays) > 0 }
 
 // breakpoints lists the times at which a rate breaks, and at which the news
 // reaches each later node. The implicit integrator skips those echoes that

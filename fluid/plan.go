@@ -119,10 +119,11 @@ func (l *layout) coarseStepWarnings() (warnings []teletraffic.Warning) {
 // trySteps sets the steps, and returns an error if they would cost too much.
 func (l *layout) trySteps(fineness, budget float64) error {
 	var work, calendar float64
+	faithful := l.longestFaithfulStep()
 	c := check.New(pkg)
 	for _, s := range l.stations {
 		if s.step = l.Step; s.step == 0 {
-			s.step = s.usualStep(fineness, l.horizon, l.longestFaithfulStep())
+			s.step = s.usualStep(fineness, l.horizon, faithful)
 		}
 		steps, each := l.horizon/s.step+2, s.stepWork()
 		c.Limit("arithmetic operations in a step", each, maxStepWork)

@@ -20,6 +20,7 @@ type priorityEngine struct {
 	spare    pmf
 	past     []float64 // the arrivals, by step and then by visit
 	probes   []probe
+	probed   int // cells in all the probes
 }
 
 func newPriorityEngine(book *ledger) *priorityEngine {
@@ -130,8 +131,10 @@ func (e *priorityEngine) record(i int, weight float64) {
 	} else {
 		for _, tier := range e.tiers[1:] {
 			p.ahead = append(p.ahead, append(pmf(nil), tier...))
-			e.work.spend(100 * len(tier)) // for the memory
+			e.probed += len(tier)
 		}
 	}
-	e.probes = append(e.probes, p)
+	if e.probes = append(e.probes, p); e.probed > maxCalendar {
+		e.work.err = tooLarge("cells kept for the waits at a priority node", float64(e.probed), maxCalendar)
+	}
 }

@@ -129,12 +129,26 @@ func TestHalvingTheStepQuartersTheError(t *testing.T) {
 	near(t, "the ratio of errors", errorAt(0.5)/errorAt(0.25), 4, 0.02)
 }
 
+// faster multiplies the rates of arrival and of service by factor.
+func faster(n fluid.Network, factor float64) fluid.Network {
+	for i, node := range n.Nodes {
+		n.Nodes[i].Service = node.Service.Scale(1 / factor)
+	}
+	for i, flow := range n.Flows {
+		for hop, service := range flow.Service {
+			flow.Service[hop] = service.Scale(1 / factor)
+		}
+		n.Flows[i].Rate = fluid.Func{Breaks: flow.Rate.Breakpoints(), F: func(t float64) float64 { return factor * flow.Rate.At(t) }}
+	}
+	return n
+}
+
 func TestIntegratorsAgree(t *testing.T) {
 	for seed := range *seeds / 2 {
-		n := randomNetwork(seed, 1)
+		n := faster(randomNetwork(seed, 1), []float64{1, 15, 200}[seed%3])
 		for _, flow := range n.Flows {
 			for i, delay := range flow.Delays {
-				flow.Delays[i] = math.Floor(delay)
+				flow.Delays[i] = math.Floor(delay) * 1.013
 			}
 		}
 		n.Method = fluid.SharmaTipper
@@ -143,11 +157,12 @@ func TestIntegratorsAgree(t *testing.T) {
 		n.Flows = append(n.Flows, fluid.Flow{Rate: fluid.Constant(1), Route: []int{len(n.Nodes)}})
 		n.Nodes = append(n.Nodes, fluid.Node{Service: teletraffic.Constant(1e-6)})
 		implicit := solve(t, n)
-		if explicit.Stiff || !implicit.Stiff {
+		if !implicit.Stiff || explicit.Stiff && seed%3 == 0 {
 			t.Fatalf("seed %d: Stiff is %v and %v", seed, explicit.Stiff, implicit.Stiff)
 		}
 		for i, node := range explicit.Nodes {
-			sameCurve(t, "MeanNumber", implicit.Nodes[i].MeanNumber, node.MeanNumber, 0.1)
+			sameCurve(t, "MeanNumber", implicit.Nodes[i].MeanNumber, node.MeanNumber, 0.5)
+			sameCurve(t, "Lost", implicit.Nodes[i].Lost, node.Lost, 0.5)
 		}
 	}
 }

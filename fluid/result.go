@@ -21,7 +21,8 @@ type Result struct {
 	// [Uniformization], [Lattice], [SharmaTipper].
 	Method Method
 	// Exact reports that the only error is that of the time step. It is false
-	// if any node feeds another or is solved by [SharmaTipper].
+	// if any node feeds another, is solved by [SharmaTipper], or has to estimate
+	// how its jobs divide among flows.
 	Exact bool
 	// Stiff reports that the equations of [SharmaTipper] went to the implicit
 	// integrator, as the horizon spans too many service times for another.
@@ -205,5 +206,8 @@ func (r report) at(curve []float64, first int, t float64) float64 {
 	if t > r.times[end-1] {
 		end = len(curve)
 	}
-	return Linear{Times: r.times[first:end], Values: curve[first:end]}.At(min(t, math.MaxFloat64))
+	if value := (Linear{Times: r.times[first:end], Values: curve[first:end]}).At(t); !math.IsNaN(value) {
+		return value
+	}
+	return math.Inf(1) // an infinite wait met a weight that rounded to 0
 }
