@@ -18,7 +18,7 @@
 // By default each node follows the whole distribution of its queue, by
 // [Lattice] or [Uniformization]. At a node fed from outside the error is about
 // 0.1%. Jobs that come from another node are taken as Poisson, which on Sharma
-// and Tipper's three-node circuit is at most 2% off on average, but 10% or more
+// and Tipper's three-node circuit is up to about 2% off on average, but 10% or more
 // where such jobs dominate a node. The result then carries a warning.
 //
 // [SharmaTipper] follows only the means. It is 1 to 18% off on the same

@@ -69,12 +69,13 @@ type fifoEngine struct {
 	*workload
 	kernel  *kernel
 	shadows []*shadow
+	scratch pmf
 }
 
 func newFIFOEngine(book *ledger) *fifoEngine {
 	s := newServices(book.station, book.step)
 	book.lookahead = s.shortest()
-	e := &fifoEngine{newWorkload(book, s), newKernel(s, book.work, fifoTail), newShadows(book)}
+	e := &fifoEngine{workload: newWorkload(book, s), kernel: newKernel(s, book.work, fifoTail), shadows: newShadows(book)}
 	e.loadBacklog()
 	return e
 }

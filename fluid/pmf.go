@@ -17,6 +17,7 @@ type pmf []float64
 const (
 	serviceTail = 1e-13
 	fifoTail    = 1e-10
+	shadowTail  = 1e-8  // for a mere correction
 	fineTail    = 1e-15 // where losses are read from the tail, or errors add up
 )
 

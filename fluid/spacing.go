@@ -39,7 +39,10 @@ func newShadows(book *ledger) (shadows []*shadow) {
 		for _, slot := range slots[sender] {
 			s.visits = append(s.visits, book.station.visits[slot])
 		}
-		shadows = append(shadows, &shadow{newWorkload(book, s), newKernel(s, book.work, fifoTail), slots[sender], make([]float64, len(s.visits))})
+		shadows = append(shadows, &shadow{
+			workload: newWorkload(book, s), kernel: newKernel(s, book.work, shadowTail),
+			slots: slots[sender], arrivals: make([]float64, len(s.visits)),
+		})
 	}
 	return shadows
 }
@@ -56,7 +59,8 @@ func (s *shadow) advance(arrivals []float64) {
 // flow's, the spaced jobs do bunch up, and that flow has the benefit.
 func (e *fifoEngine) correctSpacing(i int, weight, wait float64) {
 	n := len(e.number)
-	serving, fewer, sooner := make([]float64, n), make([]float64, n), make([]float64, n)
+	e.scratch = e.scratch.zeroed(3 * n)
+	serving, fewer, sooner := e.scratch[:n], e.scratch[n:2*n], e.scratch[2*n:]
 	floats.SubTo(serving, e.number, e.waiting)
 	for _, s := range e.shadows {
 		queue, others := floats.Sum(s.waiting), floats.Sum(serving)
