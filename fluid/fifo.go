@@ -69,6 +69,7 @@ type fifoEngine struct {
 	*workload
 	kernel  *kernel
 	shadows []*shadow
+	removed [][]float64 // by the shadows, for each visit and reporting time
 	scratch pmf
 }
 
@@ -76,6 +77,9 @@ func newFIFOEngine(book *ledger) *fifoEngine {
 	s := newServices(book.station, book.step)
 	book.lookahead = s.shortest()
 	e := &fifoEngine{workload: newWorkload(book, s), kernel: newKernel(s, book.work, fifoTail), shadows: newShadows(book)}
+	for slot := 0; len(e.shadows) > 0 && slot < len(s.visits); slot++ {
+		e.removed = append(e.removed, make([]float64, len(s.visits[slot].number)))
+	}
 	e.loadBacklog()
 	return e
 }
@@ -102,4 +106,4 @@ func (e *fifoEngine) record(i int, weight float64) {
 	}
 }
 
-func (*fifoEngine) finish([]float64) {}
+func (e *fifoEngine) finish(times []float64) { e.hastenDepartures(times) }

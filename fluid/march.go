@@ -231,15 +231,35 @@ func (r *marcher) sample(times []float64) {
 	}
 }
 
-// finish completes the curves. Departures are dated to the middle of a step.
+// finish completes the curves.
 func (r *marcher) finish(times []float64) {
 	r.engine.finish(times)
-	for i, t := range times {
-		position := t/r.step - 0.5
-		n := min(max(0, int(position)), r.steps-2)
-		for slot, v := range r.station.visits {
-			before, after := r.leave[slot][n], r.leave[slot][n+1]
-			v.throughput[i] = (before + (position-float64(n))*(after-before)) / r.step
+	// A backlog with exact service times leaves at exact instants, which a
+	// reporting time would either hit or miss.
+	pulsed := r.station.method == Lattice && r.station.backlog() > 0
+	for slot, v := range r.station.visits {
+		for i, t := range times {
+			if pulsed {
+				v.throughput[i] += meanAround(r.leave[slot], t/r.step, r.station.demand.mean/r.step) / r.step
+			} else {
+				v.throughput[i] += valueAt(r.leave[slot], t/r.step) / r.step
+			}
 		}
 	}
+}
+
+// valueAt interpolates a calendar whose entries are dated to mid-step.
+func valueAt(calendar []float64, position float64) float64 {
+	n := min(max(0, int(position-0.5)), len(calendar)-2)
+	return calendar[n] + (position-0.5-float64(n))*(calendar[n+1]-calendar[n])
+}
+
+// meanAround averages a calendar over a window, as far as the calendar reaches.
+func meanAround(calendar []float64, position, width float64) float64 {
+	width = max(width, 1)
+	from, to, sum := max(0, position-width/2), min(float64(len(calendar)), position+width/2), 0.0
+	for n := math.Floor(from); n < to; n++ {
+		sum += calendar[int(n)] * (min(to, n+1) - max(from, n))
+	}
+	return sum / (to - from)
 }

@@ -61,6 +61,8 @@ func sameCurve(t *testing.T, what string, got, want []float64, percent float64) 
 	}
 }
 
+// The allowance is for integrating a sampled throughput, and for the spacing
+// correction, which later nodes do not see.
 func TestJobsAreConservedAtAnyTimeScale(t *testing.T) {
 	for seed := range *seeds {
 		n, slow := randomNetwork(seed, 1), randomNetwork(seed, 1024)

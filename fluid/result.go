@@ -41,7 +41,8 @@ type NodeResult struct {
 	MeanNumber []float64
 	// Utilisation is the share of the servers that are busy.
 	Utilisation []float64
-	// Throughput is the number of jobs that finish service per unit time.
+	// Throughput is the number of jobs that finish service per unit time. If
+	// the node starts with a backlog, [Lattice] averages it over a service time.
 	Throughput []float64
 	// Loss is the probability that an arrival finds the node full.
 	Loss []float64

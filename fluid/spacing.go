@@ -80,7 +80,23 @@ func (e *fifoEngine) correctSpacing(i int, weight, wait float64) {
 		}
 	}
 	for slot, v := range e.station.visits {
-		v.number[i] -= weight * min(fewer[slot], e.waiting[slot])
+		removed := weight * min(fewer[slot], e.waiting[slot])
+		e.removed[slot][i] += removed
+		v.number[i] -= removed
 		v.wait[i] -= weight * min(sooner[slot], wait)
+	}
+}
+
+// hastenDepartures adds to the reported throughput the jobs that the correction
+// took off the queue, which must have left, so that the curves balance.
+func (e *fifoEngine) hastenDepartures(times []float64) {
+	horizon := times[len(times)-1]
+	reach := horizon / (defaultTimes - 1)
+	for slot, removed := range e.removed {
+		curve := Linear{Times: times, Values: removed}
+		for i, t := range times {
+			from, to := max(0, t-reach), min(horizon, t+reach)
+			e.station.visits[slot].throughput[i] += (curve.At(to) - curve.At(from)) / (to - from)
+		}
 	}
 }

@@ -199,6 +199,8 @@ func TestSpacingRemovesQueueBehindEqualLink(t *testing.T) {
 	})
 	near(t, "MeanNumber", last(res.Nodes[1].MeanNumber), 0.6, 1e-4)
 	near(t, "MeanSojourn", last(res.Flows[0].MeanSojourn), 1+0.375, 3e-3)
+	// So the second link passes on what the first does, one service (and one sample) later.
+	sameCurve(t, "Throughput", res.Nodes[1].Throughput[5:], res.Nodes[0].Throughput[4:200], 2.5)
 	if res.Exact || !warned(res, teletraffic.WarnWeakMethod) {
 		t.Errorf("got Exact %v and warnings %v", res.Exact, res.Warnings)
 	}
