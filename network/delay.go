@@ -21,6 +21,7 @@ type Delay struct {
 	mean, variance float64
 
 	fixed, perBit float64 // seconds
+	maxWait       float64 // bounds the wait, where all buffers are limited
 	lengths       *lengthLaw
 	byLength      []spitzer.Delivery // follows lengths.Bits
 }
@@ -33,7 +34,7 @@ func unboundedDelay() Delay { return Delay{mean: math.Inf(1), variance: math.Inf
 // newDelay returns the delay of packets that take fixed seconds, perBit seconds
 // for each of their bits, and the waits in byLength.
 func newDelay(fixed, perBit float64, lengths *lengthLaw, byLength []spitzer.Delivery) Delay {
-	d := Delay{fixed: fixed, perBit: perBit, lengths: lengths, byLength: byLength}
+	d := Delay{fixed: fixed, perBit: perBit, maxWait: math.Inf(1), lengths: lengths, byLength: byLength}
 	var delivered, mean, squares float64
 	for l, bits := range lengths.Bits {
 		weight := lengths.Shares[l] * byLength[l].Kept
@@ -88,7 +89,7 @@ func (d Delay) InverseSurvival(tail float64) float64 {
 	least, most := parts[0].floor, parts[len(parts)-1].floor
 	for _, part := range parts {
 		if part.wait != (waitlaw.Law{}) {
-			most = math.Inf(1)
+			most = max(most, part.ceiling)
 		}
 	}
 	return roots.InverseSurvival(parts.survival, tail, least, most, d.mean-least+2*d.StdDev())
@@ -106,8 +107,8 @@ func (d Delay) MarshalJSON() ([]byte, error) {
 type delayMixture []delayPart
 
 type delayPart struct {
-	weight, floor float64
-	wait          waitlaw.Law
+	weight, floor, ceiling float64
+	wait                   waitlaw.Law
 }
 
 // mixture is built on demand, because most delays are asked only for their mean.
@@ -120,7 +121,8 @@ func (d Delay) mixture() delayMixture {
 	for i, bits := range d.lengths.fineBits {
 		delivery := d.deliveryOf(bits)
 		if weight := d.lengths.fineShares[i] * delivery.Kept; weight > 0 {
-			parts = append(parts, delayPart{weight, d.fixed + d.perBit*bits, delivery.Wait.Law()})
+			floor := d.fixed + d.perBit*bits
+			parts = append(parts, delayPart{weight, floor, floor + max(d.maxWait, delivery.Wait.Mean), delivery.Wait.Law()})
 			total += weight
 		}
 	}
@@ -147,7 +149,7 @@ func (m delayMixture) survival(seconds float64) float64 {
 	for _, part := range m {
 		if seconds < part.floor {
 			sum += part.weight
-		} else {
+		} else if seconds < part.ceiling {
 			sum += part.weight * part.wait.Survival(seconds-part.floor)
 		}
 	}

@@ -20,6 +20,8 @@ func newLengthLaw(bytes teletraffic.Dist) *lengthLaw {
 	fine := bytes.Discretize(fineLengths).Scale(8)
 	l := &lengthLaw{}
 	l.Moments = window.Cumulants{8 * bytes.Mean(), 64 * bytes.Moment(2), fine.Moment(3), fine.Moment(4)}
+	_, longest := bytes.Bounds()
+	l.Longest = 8 * longest
 	l.Table = fine.Discretize(spitzer.MaxLengths)
 	l.Bits, l.Shares = l.Table.Atoms()
 	l.fineBits, l.fineShares = fine.Atoms()

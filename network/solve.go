@@ -112,6 +112,7 @@ func (n Network) reportCircuit(flow spitzer.Flow, lengths *lengthLaw, state spit
 	}
 	if !state.Unbounded {
 		c.DelaySeconds = newDelay(fixed, perBit, lengths, state.ByLength)
+		c.DelaySeconds.maxWait = state.MaxWait
 	}
 	return c
 }

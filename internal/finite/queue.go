@@ -15,6 +15,9 @@ type Queue struct {
 	Poisson
 	// Places and Room limit the packets and their total length. Either may be +Inf.
 	Places, Room float64
+	// Crowding is 0 for one line. For a bundle that is taken as one fast line, it
+	// is the chance of two or more lines free over that of just one.
+	Crowding float64
 	// Modulation is the traffic's departure from Poisson.
 	Modulation window.Modulation
 }
@@ -103,6 +106,7 @@ func (q Queue) Solve() (o Outcome) {
 	solved := min(places, maxPlaces, max(1, math.Floor(400/math.Abs(decay))))
 	whole := math.Floor(solved)
 	at, oneMore := matched.Blocking(int(whole))
+	at, oneMore = q.withSpareLines(at, matched.Load), q.withSpareLines(oneMore, matched.Load)
 	size := matched.brownianSize(at, variance)
 	size += (matched.brownianSize(oneMore, variance) - size) * (solved - whole)
 	o.exactWait = at.Wait + (oneMore.Wait-at.Wait)*(solved-whole)
@@ -124,14 +128,26 @@ func (q Queue) Unlimited() (o Outcome) {
 	for i, length := range q.Lengths {
 		o.exactWait += matched.Load * q.Shares[i] * length * length / (2 * (1 - matched.Load))
 	}
+	o.exactWait /= 1 + (1-matched.Load)*q.Crowding
 	o.brownianWait = variance / (2 * (1 - matched.Load))
 	q.reflect(&o, variance, matched.Load, math.Inf(1))
 	return o
 }
 
+// withSpareLines adds the states of a bundle below those of the fast line. That
+// is exact for exponential lengths, and for any if there is no room to wait.
+func (q Queue) withSpareLines(b Blocking, load float64) Blocking {
+	if q.Crowding == 0 {
+		return b
+	}
+	odds := 1 / (1 + b.Idle*q.Crowding)
+	loss := odds * b.Loss
+	return Blocking{Loss: loss, Idle: max(b.Idle, 1-load*(1-loss)), Wait: b.Wait * odds * (1 - b.Loss) / (1 - loss)}
+}
+
 // brownianSize returns the buffer at which a Brownian motion loses as much as b.
 func (p Poisson) brownianSize(b Blocking, variance float64) float64 {
-	drift, rarer := math.Abs(1-p.Load), min(p.Load*b.Loss, b.Idle)
+	drift, rarer := math.Abs(1-p.Load), max(min(p.Load*b.Loss, b.Idle), 1e-300)
 	if drift == 0 {
 		return variance / (2 * rarer)
 	}

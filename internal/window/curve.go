@@ -1,6 +1,11 @@
 package window
 
-import "math"
+import (
+	"context"
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/parallel"
+)
 
 // Grid is the set of window lengths Origin * 2^i, for all integers i. Curves
 // that are to be added must share one.
@@ -37,6 +42,7 @@ func (g Grid) Cover(shortest, longest float64) Span {
 type Curve struct {
 	span   Span
 	points []point
+	trace  *Trace // the source, if it is one
 }
 
 // point is a curve in one window. The means agree, so it starts with the excess
@@ -46,21 +52,29 @@ type point [5]float64
 
 // NewCurve tabulates a source. poisson holds its packet rate times the raw
 // moments of its lengths.
-func NewCurve(source Source, poisson Cumulants, grid Grid, span Span) *Curve {
-	c := &Curve{span: span, points: make([]point, span.Hi-span.Lo)}
-	t := grid.Seconds(span.Lo - 1)
-	before := source.Bits(t)[1] - poisson[1]*t
-	for i := range c.points {
-		t *= 2
+func NewCurve(ctx context.Context, source Source, poisson Cumulants, grid Grid, span Span) (*Curve, error) {
+	points := make([]point, span.Hi-span.Lo+1) // from the window before the span
+	tabulate := func(i int) error {
+		t := grid.Seconds(span.Lo - 1 + i)
 		k := source.Bits(t).Plus(poisson.Times(-t))
-		c.points[i] = point{k[1], k[2], k[3]}
-		if k[1] > 0 {
-			c.points[i][3] = min(max(k[1]+(k[1]-2*before)/math.Ln2, k[1]/10), 4*k[1])
-			c.points[i][4] = k[2] / k[1]
-		}
-		before = k[1]
+		points[i] = point{k[1], k[2], k[3]}
+		return nil
 	}
-	return c
+	trace, isTrace := source.(*Trace)
+	if !isTrace {
+		for i := range points {
+			tabulate(i)
+		}
+	} else if err := parallel.For(ctx, len(points), tabulate); err != nil {
+		return nil, err
+	}
+	for i := 1; i < len(points); i++ {
+		if p := &points[i]; p[0] > 0 {
+			p[3] = min(max(p[0]+(p[0]-2*points[i-1][0])/math.Ln2, p[0]/10), 4*p[0])
+			p[4] = p[1] / p[0]
+		}
+	}
+	return &Curve{span: span, points: points[1:], trace: trace}, nil
 }
 
 func (c *Curve) over(s Span) []point { return c.points[s.Lo-c.span.Lo : s.Hi-c.span.Lo] }

@@ -25,7 +25,8 @@ type Integrator struct {
 	Span Span
 
 	windows []window
-	used    int // how many of the windows matter
+	used    int         // how many of the windows matter
+	alone   *Integrator // for one copy of a trace
 }
 
 // window holds the streams' departures from Poisson in one window, summed by
@@ -59,6 +60,7 @@ func (in *Integrator) surplus(streams []Stream, members []int32, slack float64, 
 	}
 	total := in.integrate(poisson, slack, withSmooth)
 	in.blame(streams, members, shares)
+	in.correctByReplay(streams, members, slack, shares, &total)
 	return total
 }
 

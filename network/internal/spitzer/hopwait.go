@@ -16,9 +16,11 @@ type hopWait struct {
 	scale float64
 	shape packetShape
 	burst waitlaw.Wait
-	// limited reports that a buffer multiplies the raw moments by cut.
-	limited, infinite bool
-	cut               window.Moments
+	// isCut reports that a buffer or spare lines multiply the chance of waiting
+	// by cutChance, and the raw moments by cut.
+	isCut, infinite bool
+	cutChance       float64
+	cut             window.Moments
 
 	// For correlations: the flow's share in causing each part, and its spread.
 	packetBlame, burstBlame float64
@@ -68,17 +70,32 @@ func (h *hopWait) of(bits float64) waitlaw.Wait {
 // meanOf is the mean of of(bits), at less cost.
 func (h *hopWait) meanOf(bits float64) float64 {
 	mean := h.scale*h.rule.MeanWaitOf(bits) + h.burst.Mean
-	if h.limited {
+	if h.isCut {
 		return mean * h.cut[0]
 	}
 	return mean
 }
 
 func (h *hopWait) limit(w waitlaw.Wait) waitlaw.Wait {
-	if !h.limited {
+	if !h.isCut {
 		return w
 	}
-	return waitlaw.FromRaw(w.Chance, w.Mean*h.cut[0], w.Second()*h.cut[1], w.Cubed()*h.cut[2])
+	return waitlaw.FromRaw(w.Chance*h.cutChance, w.Mean*h.cut[0], w.Second()*h.cut[1], w.Cubed()*h.cut[2])
+}
+
+// whole returns the wait of all the flow's packets.
+func (h *hopWait) whole() waitlaw.Wait { return h.limit(h.packetPart().Plus(h.burst)) }
+
+// cutBy multiplies the chance of waiting and the raw moments.
+func (h *hopWait) cutBy(chance float64, moments window.Moments) {
+	if h.isCut {
+		chance *= h.cutChance
+		for n := range moments {
+			moments[n] *= h.cut[n]
+		}
+	}
+	h.isCut, h.cutChance, h.cut = true, chance, moments
+	h.measureSpread()
 }
 
 // measureSpread sets the standard deviations of the two parts.

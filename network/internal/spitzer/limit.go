@@ -20,6 +20,7 @@ func (s *solver) limitWaits(q *queue) {
 	eased := b.queue
 	eased.Load *= easing
 	eased.Modulation.Rate = eased.Modulation.Rate.Scaled(easing)
+	eased.Crowding = q.crowding(eased.Load)
 	unlimited := eased.Unlimited()
 	unit := b.meanBits / q.BitRate
 
@@ -27,7 +28,7 @@ func (s *solver) limitWaits(q *queue) {
 	var pooled window.Moments
 	for i := range q.visits {
 		v := &q.visits[i]
-		wait := v.wait.packetPart().Plus(v.wait.burst)
+		wait := v.wait.whole()
 		for n, moment := range [3]float64{wait.Mean, wait.Second(), wait.Cubed()} {
 			pooled[n] += moment * v.poisson[0] / q.offered[0]
 		}
@@ -55,9 +56,8 @@ func (s *solver) limitWaits(q *queue) {
 	}
 	for i := range q.visits {
 		h := &q.visits[i].wait
-		wait := h.packetPart().Plus(h.burst)
-		h.limited, h.cut = true, cut(window.Moments{wait.Mean, wait.Second(), wait.Cubed()}, b.gains[i], h.scale*h.rule.MeanBunching)
-		h.measureSpread()
+		wait := h.whole()
+		h.cutBy(1, cut(window.Moments{wait.Mean, wait.Second(), wait.Cubed()}, b.gains[i], h.scale*h.rule.MeanBunching))
 	}
 }
 
@@ -69,7 +69,7 @@ func (q *queue) limitClasses(cut window.Moments, meanWait float64) {
 		members, upTo := q.members(k), before
 		for i := range members {
 			if v := &members[i]; meanWait > 0 {
-				upTo += (v.wait.packetPart().Mean + v.wait.burst.Mean) / meanWait * v.poisson[0] / q.offered[0]
+				upTo += v.wait.whole().Mean / meanWait * v.poisson[0] / q.offered[0]
 			}
 		}
 		var factors window.Moments
@@ -83,9 +83,7 @@ func (q *queue) limitClasses(cut window.Moments, meanWait float64) {
 			factors[2] = factors[0] * factors[0] * factors[0] * math.Pow(cut[2]/cut[0]/cut[0]/cut[0], felt)
 		}
 		for i := range members {
-			h := &members[i].wait
-			h.limited, h.cut = true, factors
-			h.measureSpread()
+			members[i].wait.cutBy(1, factors)
 		}
 		before = upTo
 	}

@@ -52,7 +52,7 @@ func (q *queue) easing() float64 {
 func (s *solver) fitBuffer(w *workspace, q *queue) {
 	b := &buffer{fittedAt: q.offered[0], gains: make([]float64, len(q.visits))}
 	q.buffer = b
-	if q.offered[0] == 0 {
+	if q.isolated == 0 {
 		b.modulation.Noise = 1
 		return
 	}
@@ -196,8 +196,37 @@ func intensityFor(exposures, rates []float64, lost float64) (intensity float64) 
 func (s *solver) solveBuffer(w *workspace, q *queue) {
 	b := q.buffer
 	b.solvedAt, b.outcome, b.meanBits = q.offered[0], finite.Outcome{}, 0
+	pooled, bitRate := s.pooledLengths(w, q)
+	if !(bitRate > 1e-100*q.BitRate) {
+		return
+	}
+	b.meanBits = pooled.Mean()
+	b.queue = finite.Queue{Places: math.Inf(1), Room: math.Inf(1), Modulation: b.modulation}
+	b.queue.Load = bitRate / q.BitRate
+	b.queue.Lengths, b.queue.Shares = pooled.Atoms()
+	for i := range b.queue.Lengths {
+		b.queue.Lengths[i] /= b.meanBits
+	}
+	// What the other lines of a bundle are sending takes up room.
+	others := float64(q.Lines - 1)
+	b.queue.Crowding = q.crowding(b.queue.Load)
+	if q.BufferPackets > 0 {
+		b.queue.Places = float64(q.BufferPackets) - others
+	}
+	if q.BufferBits > 0 {
+		b.queue.Room = max(1, q.BufferBits/b.meanBits-others*(1+pooled.SCV()))
+	}
+	if b.modulation.Rate[1] > 0 {
+		b.queue.Modulation.Rate = b.modulation.Rate.Scaled(b.queue.Load / b.fittedAt)
+		b.queue.Modulation.SwitchRate *= b.meanBits / q.BitRate
+	}
+	b.outcome = b.queue.Solve()
+}
+
+// pooledLengths returns the law and the bit rate of the packets that arrive at a
+// link and can fit in it.
+func (s *solver) pooledLengths(w *workspace, q *queue) (lengths teletraffic.Dist, bitRate float64) {
 	bits, rates := w.bits[:0], w.rates[:0]
-	var bitRate float64
 	for i := range q.visits {
 		v := &q.visits[i]
 		f := &s.Flows[v.flow]
@@ -215,26 +244,6 @@ func (s *solver) solveBuffer(w *workspace, q *queue) {
 			}
 		}
 	}
-	if w.bits, w.rates = bits, rates; !(bitRate > 1e-100*q.BitRate) {
-		return
-	}
-	pooled := teletraffic.Table(bits, rates).Discretize(2 * MaxLengths)
-	b.meanBits = pooled.Mean()
-	b.queue = finite.Queue{Places: math.Inf(1), Room: math.Inf(1), Modulation: b.modulation}
-	b.queue.Load = bitRate / q.BitRate
-	b.queue.Lengths, b.queue.Shares = pooled.Atoms()
-	for i := range b.queue.Lengths {
-		b.queue.Lengths[i] /= b.meanBits
-	}
-	if q.BufferPackets > 0 {
-		b.queue.Places = float64(q.BufferPackets)
-	}
-	if q.BufferBits > 0 {
-		b.queue.Room = q.BufferBits / b.meanBits
-	}
-	if b.modulation.Rate[1] > 0 {
-		b.queue.Modulation.Rate = b.modulation.Rate.Scaled(b.queue.Load / b.fittedAt)
-		b.queue.Modulation.SwitchRate *= b.meanBits / q.BitRate
-	}
-	b.outcome = b.queue.Solve()
+	w.bits, w.rates = bits, rates
+	return teletraffic.Table(bits, rates).Discretize(2 * MaxLengths), bitRate
 }

@@ -50,6 +50,8 @@ const MaxLengths = 16
 type Lengths struct {
 	// Moments holds the raw moments of the true law.
 	Moments window.Cumulants
+	// Longest is its upper bound, which may be +Inf.
+	Longest float64
 	// Table has at most MaxLengths values; Bits and Shares are its atoms.
 	Table        teletraffic.Dist
 	Bits, Shares []float64
@@ -69,6 +71,8 @@ type LinkState struct {
 	MeanBits                    float64
 	Loss, Wait                  float64
 	BacklogPackets, BacklogBits float64
+	// Relaxation is about how long the queue takes to forget its state.
+	Relaxation float64
 }
 
 // FlowState is what a flow suffers.
@@ -77,7 +81,9 @@ type FlowState struct {
 	Unbounded bool
 	// Loss is the share of packets that never arrive.
 	Loss float64
-	Hops []Hop
+	// MaxWait bounds the total wait. It is +Inf unless every link is limited.
+	MaxWait float64
+	Hops    []Hop
 	// ByLength follows the flow's Lengths.Bits.
 	ByLength []Delivery
 }

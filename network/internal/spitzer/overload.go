@@ -7,7 +7,6 @@ import (
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/window"
-	"github.com/teletraffic/teletraffic/tandem"
 )
 
 const maxOverloadSweeps = 10_000
@@ -90,7 +89,9 @@ func (s *solver) thin() {
 				v.reached = make([]float64, len(f.Lengths.Bits))
 			}
 			for l := range v.reached {
-				v.reached[l] = before.passed(l)
+				if v.reached[l] = before.passed(l); v.reached[l] < 1e-60 {
+					v.reached[l] = 0 // before its powers underflow
+				}
 			}
 			v.rate, v.poisson = f.thinned(func(l int) float64 { return v.reached[l] })
 		}
@@ -135,16 +136,25 @@ func (f *Flow) rateOf(v *visit, l int) float64 {
 	return rate
 }
 
-// arriving returns the law of the lengths that arrive at a visit.
-func (f *Flow) arriving(v *visit) teletraffic.Dist {
-	if v.reached == nil || v.poisson[0] == 0 || slices.Max(v.reached)-slices.Min(v.reached) < lossTolerance*v.reached[0] {
-		return f.Lengths.Table
+// queueing returns the traffic of a visit, without the packets that can never fit
+// in the link's buffer, and the law of its lengths.
+func (f *Flow) queueing(v *visit, l Link) (window.Cumulants, teletraffic.Dist) {
+	bits := f.Lengths.Bits
+	alike := v.reached == nil || slices.Max(v.reached)-slices.Min(v.reached) < lossTolerance*v.reached[0]
+	if v.rate == 0 || alike && l.fits(bits[len(bits)-1]) {
+		return v.poisson, f.Lengths.Table
 	}
-	weights := make([]float64, len(v.reached))
-	for l, reached := range v.reached {
-		weights[l] = reached * f.Lengths.Shares[l]
+	rates := make([]float64, len(bits))
+	for k := range rates {
+		if l.fits(bits[k]) {
+			rates[k] = f.rateOf(v, k)
+		}
 	}
-	return teletraffic.Table(f.Lengths.Bits, weights)
+	_, poisson := f.thinned(func(k int) float64 { return rates[k] / (f.Sources * f.Rate * f.Lengths.Shares[k]) })
+	if !(poisson[0] > 0) {
+		return window.Cumulants{}, f.Lengths.Table
+	}
+	return poisson, teletraffic.Table(bits, rates)
 }
 
 // sent is rate and poisson for the packets that the link sends.
@@ -173,7 +183,7 @@ func (s *solver) total() {
 			}
 			q.classes[k].upTo = q.carried
 		}
-		s.upstream[j] = tandem.UpstreamLink{Speed: q.BitRate, Load: q.carried / q.BitRate}
+		s.upstream[j] = q.asUpstream()
 	}
 }
 

@@ -137,8 +137,11 @@ func (s shadowing) relieve() {
 // spacing returns the share of a group's Poisson wait that the network rule
 // credits to the link that it crossed, whose load is given.
 func (s shadowing) spacing(g history.Group, rate, load float64) float64 {
+	if s.q.Lines > 1 {
+		return 0
+	}
 	speed := s.q.BitRate
-	ratio := min(1, speed/s.queues[g.Link].BitRate)
+	ratio := min(1, speed/s.upstream[g.Link].Speed)
 	others := max(0, speed-s.slack-ratio*rate)
 	return ratio * ratio * s.slack / (s.slack + others*(1-load)*speed/(others+s.slack))
 }

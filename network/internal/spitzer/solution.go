@@ -47,6 +47,7 @@ func (s *solver) flowState(flow int) FlowState {
 	for k, v := range route {
 		hop := &state.Hops[k]
 		hop.Loss = v.loss(lengths)
+		state.MaxWait += s.queues[s.Flows[flow].Route[k]].maxWait()
 		state.Loss += (1 - state.Loss) * hop.Loss
 		if v.wait.infinite {
 			state.Unbounded, hop.Wait = true, math.Inf(1)
@@ -69,6 +70,21 @@ func (s *solver) flowState(flow int) FlowState {
 		}
 	}
 	return state
+}
+
+// maxWait returns the time to send a full buffer, if no later packet can overtake.
+func (q *queue) maxWait() float64 {
+	bits := math.Inf(1)
+	if q.BufferBits > 0 {
+		bits = q.BufferBits
+	}
+	if q.BufferPackets > 0 {
+		bits = min(bits, float64(q.BufferPackets)*q.longest)
+	}
+	if len(q.classes) > 1 {
+		return math.Inf(1)
+	}
+	return bits / q.BitRate
 }
 
 // loss returns the share of the visit's arrivals that the link loses.
@@ -100,14 +116,20 @@ func (s *solver) linkState(q *queue) LinkState {
 		if v.wait.infinite && v.rate > 0 {
 			waiting, state.BacklogBits = math.Inf(1), math.Inf(1)
 		}
+		if wait := v.wait.whole(); wait.Mean > 0 && v.rate > 0 {
+			state.Relaxation = max(state.Relaxation, wait.Second()/wait.Mean)
+		}
 		rate, poisson := s.sent(v)
 		sent += rate
-		state.BacklogBits += poisson[1] / q.BitRate
+		state.BacklogBits += poisson[1] * float64(q.Lines) / q.BitRate
 		for l, bits := range f.Lengths.Bits {
 			packets := f.Sources * f.Rate * f.Lengths.Shares[l] * v.passed(l) * v.wait.meanOf(bits)
 			waiting += packets
 			state.BacklogBits += packets * bits
 		}
+	}
+	if state.Relaxation > 0 {
+		state.Relaxation /= max(1e-3, 1-q.easing()*q.offered[0]/q.BitRate)
 	}
 	if arrived > 0 {
 		state.Loss, state.MeanBits = min(1, state.Loss/arrived), q.offered[0]/arrived
@@ -115,6 +137,6 @@ func (s *solver) linkState(q *queue) LinkState {
 	if sent > 0 {
 		state.Wait = waiting / sent
 	}
-	state.BacklogPackets = waiting + q.carried/q.BitRate
+	state.BacklogPackets = waiting + float64(q.Lines)*q.carried/q.BitRate
 	return state
 }

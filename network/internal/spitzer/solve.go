@@ -32,6 +32,7 @@ type queue struct {
 	classes []class
 	tree    history.Tree
 	span    window.Span
+	longest float64 // the longest packet, in bits
 	// offered is the sum of the visits' poisson, and sent the part of it that
 	// gets through. carried is the bit rate of that, and arrivals the packet
 	// rate offered.
@@ -155,6 +156,9 @@ func newSolver(m Model) *solver {
 // admit adds a visit by a flow whose class is no higher than any before it.
 func (q *queue) admit(f *Flow, flow, hop int) *visit {
 	rate := f.Sources * f.Rate
+	if rate > 0 {
+		q.longest = max(q.longest, f.Lengths.Longest)
+	}
 	q.visits = append(q.visits, visit{
 		flow: int32(flow), hop: int32(hop), rate: rate, poisson: f.Lengths.Moments.Times(rate),
 	})
@@ -242,9 +246,9 @@ func (s *solver) tabulateSources(ctx context.Context) error {
 		}
 	}
 	curves := make([]*window.Curve, len(kinds))
-	err := parallel.For(ctx, len(kinds), func(k int) error {
-		curves[k] = window.NewCurve(kinds[k].source, kinds[k].lengths.Moments.Times(kinds[k].rate), s.grid, spans[k])
-		return nil
+	err := parallel.For(ctx, len(kinds), func(k int) (err error) {
+		curves[k], err = window.NewCurve(ctx, kinds[k].source, kinds[k].lengths.Moments.Times(kinds[k].rate), s.grid, spans[k])
+		return err
 	})
 	for i, k := range kindOf {
 		if k >= 0 {

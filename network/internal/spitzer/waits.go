@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/teletraffic/teletraffic/internal/finite"
-	"github.com/teletraffic/teletraffic/internal/history"
 	"github.com/teletraffic/teletraffic/internal/window"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
 	"github.com/teletraffic/teletraffic/tandem"
@@ -21,7 +20,7 @@ var P = []float64{
 	0.45,                  // 17 shadow size
 	0.15, 0.25, 0.25, 0.3, // 18..21 correlation
 	0.35, 0.25, 1.5, 1, 0.8, // 22 amplitude 23 spacing 24 tau power 25 decay 26 priority
-	0, 0, 0, 0.5, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0,
+	0, 0, 0, 0.5, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0,
 }
 
 func init() { window.P = P; finite.P = P }
@@ -38,20 +37,26 @@ type workspace struct {
 }
 
 // load fills the workspace with the link's traffic, thinned to the given share.
-func (s *solver) load(w *workspace, q *queue, share float64) {
+// It returns the sum.
+func (s *solver) load(w *workspace, q *queue, share float64) (traffic window.Cumulants) {
 	w.integrator.Grid, w.integrator.Span = s.grid, q.span
 	w.streams, w.flows, w.paths = w.streams[:0], w.flows[:0], w.paths[:0]
 	for i := range q.visits {
 		v := &q.visits[i]
 		f := &s.Flows[v.flow]
-		stream := window.Stream{Poisson: v.poisson.Times(share), Curve: s.curves[v.flow], Sources: f.Sources}
+		poisson, lengths := f.queueing(v, q.Link)
+		stream := window.Stream{Poisson: poisson.Times(share), Curve: s.curves[v.flow], Sources: f.Sources}
 		if v.rate > 0 {
 			stream.Kept = stream.Poisson[0] / (f.Sources * f.Rate * f.Lengths.Moments[0])
 		}
-		lengths := f.arriving(v)
+		traffic = traffic.Plus(stream.Poisson)
 		w.streams, w.paths = append(w.streams, stream), append(w.paths, s.path(v))
-		w.flows = append(w.flows, tandem.JunctionFlow{Rate: stream.Poisson[0] / lengths.Mean(), Length: lengths, Path: s.path(v)})
+		w.flows = append(w.flows, tandem.JunctionFlow{Rate: stream.Poisson[0] / lengths.Mean(), Length: lengths})
+		if q.Lines == 1 { // the rule is for single lines
+			w.flows[i].Path = s.path(v)
+		}
 	}
+	return traffic
 }
 
 // findWaits sets the wait of every visit to a link, as if it had no buffer
@@ -61,13 +66,15 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 	for i := range q.visits {
 		q.visits[i].wait = hopWait{}
 	}
+	q.isolated = 0
 	if q.offered[0] == 0 {
 		return nil
 	}
-	easing := q.easing()
-	s.load(w, q, easing)
+	traffic := s.load(w, q, q.easing())
+	if traffic[0] == 0 {
+		return nil
+	}
 	if q.tree.Order == nil {
-		q.tree = history.Tree{}
 		q.tree.Build(w.paths)
 	}
 	if q.unbounded() {
@@ -86,7 +93,7 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		v.wait = hopWait{rule: rule.Flows[i], packetBlame: v.poisson[1] / q.offered[1]}
 	}
 
-	level := classLevel{speed: q.BitRate, isolated: rule.IsolatedMeanWait, sent: q.offered.Times(easing)}
+	level := classLevel{speed: q.BitRate, isolated: rule.IsolatedMeanWait, sent: traffic}
 	if q.unbounded() {
 		level.sent = q.sent
 	}
@@ -102,6 +109,9 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		}
 	}
 	q.surplus, q.isolated = level.surplus, level.isolated
+	if q.Lines > 1 {
+		return s.spareLines(ctx, w, q, traffic)
+	}
 	return nil
 }
 
@@ -148,6 +158,7 @@ func (s *solver) serveClass(w *workspace, q *queue, k int, level *classLevel) {
 		var own window.Share
 		if bitRate := w.streams[first+i].Poisson[0]; bitRate > 0 {
 			own = window.Share{Smooth: idle * w.shares[first+i].Smooth / bitRate, Burst: idle * w.shares[first+i].Burst / bitRate}
+			own.Burst -= w.streams[first+i].ShortPacketRelief(own.Burst+own.Smooth, q.BitRate, slack)
 		}
 		members[i].wait.set(shape, bursts, level.isolated, common, own)
 	}
@@ -189,8 +200,8 @@ func (l *classLevel) shapes(above *classLevel) (packet packetShape, burst burstS
 func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, common, own window.Share) {
 	poisson := shape.poisson * h.rule.MeanWait / isolated
 	packet, burst := poisson+common.Smooth+own.Smooth, common.Burst+own.Burst
-	if packet < 0 {
-		packet, burst = 0, max(0, burst+packet)
+	if packet < 0 || burst < 0 {
+		packet, burst = max(0, packet+min(0, burst)), max(0, burst+min(0, packet))
 	}
 	if h.shape = shape; poisson > 0 {
 		h.scale = packet / h.rule.MeanWait
@@ -201,7 +212,7 @@ func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, co
 	if burst > 0 {
 		size, growth := max(bursts.size, shape.residual, 1.3*burst), max(bursts.growth, 1.3)
 		// A flow meets a busy link more often than others do, by its own bursts.
-		h.burst = waitlaw.FromRaw(min(1, 2*own.Burst/size), burst, burst*size, burst*size*size*growth)
+		h.burst = waitlaw.FromRaw(min(1, 2*max(0, own.Burst)/size), burst, burst*size, burst*size*size*growth)
 	}
 	h.measureSpread()
 }
