@@ -12,6 +12,10 @@ const (
 	// (1979), extended to any number.
 	Boxma Method = "boxma"
 
+	// NetworkRule is our own rule for a [Junction] or a [Network]: the isolated
+	// queue, corrected for the spacing and bunching that earlier links cause.
+	NetworkRule Method = "network-rule"
+
 	// LeGallBoxma is Le Gall's model with the exact chain in place of his
 	// formula for it. It is the default for a [Merge].
 	LeGallBoxma Method = "legall-boxma"

@@ -45,6 +45,8 @@ type Flow struct {
 
 // NetworkResult is the steady state of a [Network].
 type NetworkResult struct {
+	// Method is [NetworkRule].
+	Method Method
 	// Exact reports that no flow crosses more than one link.
 	Exact    bool
 	Warnings []teletraffic.Warning
@@ -98,7 +100,7 @@ func (n Network) Solve(ctx context.Context) (NetworkResult, error) {
 	if err := n.Validate(); err != nil {
 		return NetworkResult{}, err
 	}
-	res := NetworkResult{Exact: true, Links: make([]LinkResult, len(n.Links)), Flows: make([]FlowResult, len(n.Flows))}
+	res := NetworkResult{Method: NetworkRule, Exact: true, Links: make([]LinkResult, len(n.Links)), Flows: make([]FlowResult, len(n.Flows))}
 	upstream := make([]UpstreamLink, len(n.Links))
 	flows := make([][]JunctionFlow, len(n.Links))
 	slots := make([][]*FlowWait, len(n.Links))

@@ -29,6 +29,7 @@ var _ teletraffic.Model[JunctionResult] = Junction{}
 
 // UpstreamLink is a link that flows have crossed on their way to a [Junction].
 type UpstreamLink struct {
+	_ [0]func()
 	// Speed is the length sent in unit time, > 0.
 	Speed float64
 	// Load is the share of time for which the link is busy, from 0 to 1, with
@@ -49,6 +50,8 @@ type JunctionFlow struct {
 
 // JunctionResult is the steady state of a [Junction].
 type JunctionResult struct {
+	// Method is [NetworkRule].
+	Method Method
 	// Exact reports that every flow starts here, so that the link is M/G/1.
 	Exact    bool
 	Warnings []teletraffic.Warning
@@ -156,7 +159,7 @@ func (j Junction) Solve(ctx context.Context) (JunctionResult, error) {
 	if err := j.Validate(); err != nil {
 		return JunctionResult{}, err
 	}
-	res := JunctionResult{Exact: true}
+	res := JunctionResult{Method: NetworkRule, Exact: true}
 	for _, f := range j.Flows {
 		time := f.Length.Mean() / j.Speed
 		res.Load += f.Rate * time
