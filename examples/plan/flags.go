@@ -157,7 +157,7 @@ func (set settings) check() error {
 var flagFor = map[string]string{
 	"BitRateUnit": "-unit, as in -unit Mbit/s",
 	"DecimalMark": "-decimal . or -decimal ,",
-	"Encoding":    "another -encoding",
+	"Encoding":    "-encoding, as in -encoding windows-1250",
 	"Source":      "other values for -burst, -peak and -mean",
 }
 

@@ -21,6 +21,7 @@ const (
 	weightRole    role = "weight"
 	bufferRole    role = "buffer"
 	bufferedRole  role = "buffer in packets"
+	linesRole     role = "number of lines"
 	duplexRole    role = "duplex"
 	rateRole      role = "rate"
 	timeRole      role = "time"
@@ -68,6 +69,7 @@ var (
 		{weightRole, plain, "weight metric igpmetric igpweight ospfcost"},
 		{bufferedRole, plain, "bufferpackets bufferpkts queuepackets"},
 		{bufferRole, sizes, "buffer buffersize"},
+		{linesRole, plain, "lines"},
 		{duplexRole, plain, "duplex bidirectional"},
 		{directionRole, plain, "directed oneway simplex"},
 	}
@@ -153,6 +155,28 @@ func (v vocabulary) names(r row, roles ...role) bool {
 	return found.has(roles...)
 }
 
+// withUnits adds to the headings a row of units below them, if there is one. Such
+// a row has no node in it.
+func (t *table) withUnits(v vocabulary, header row) row {
+	for next := range t.rowsAfter(header.line) {
+		merged, units := row{next.line, slices.Clone(header.cells)}, 0
+		for i, heading := range header.cells {
+			if unit := strings.Trim(next.cell(i), "-–()[]"); unit != "" {
+				merged.cells[i] += " " + unit
+				if role := v.identify(heading).role; role == fromRole || role == toRole || !isWord(unit) {
+					return header
+				}
+				units++
+			}
+		}
+		if units > 0 {
+			return merged
+		}
+		break
+	}
+	return header
+}
+
 // layoutOf reads a header, and returns the headings that mean nothing to it.
 func (t *table) layoutOf(v vocabulary, header row) (columns layout, unused []string) {
 	columns = make(layout)
@@ -182,7 +206,7 @@ func (t *table) layoutOf(v vocabulary, header row) (columns layout, unused []str
 func (t *table) unitAbove(header row) (unit float64) {
 	for r := range t.rowsAfter(0) {
 		if r.line == header.line {
-			r.cells = r.cells[:1]
+			r.cells = r.cells[:margin(r)+1]
 		} else if r.line > header.line {
 			break
 		}

@@ -252,7 +252,7 @@ func (s *source) assumeQueues(links []network.Link) {
 			return
 		}
 	}
-	s.assume(AboutQueues, "no buffer sizes are given: queues have no limit, so nothing is lost")
+	s.assume(AboutQueues, "no link has a buffer size: queues are taken to have no limit")
 }
 
 // resolvePaths turns each admissible path into a route of directed links.

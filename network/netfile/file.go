@@ -213,7 +213,7 @@ var (
 )
 
 func (s *source) format() format {
-	switch head := s.head(); {
+	switch head := strings.ReplaceAll(s.head(), "\u00a0", " "); {
 	case strings.HasPrefix(head, "<"):
 		return xmlFormat
 	case jsonStart.MatchString(head):

@@ -71,13 +71,13 @@ func (p *gmlScanner) readList(list *element, depth int) {
 
 func (d *draft) readGML() {
 	root := &element{}
-	(&gmlScanner{source: d.source, rest: d.text, line: 1}).readList(root, 0)
+	(&gmlScanner{source: d.source, rest: d.spaced(), line: 1}).readList(root, 0)
 	graph := d.onlyGraph(root)
 	direction := Duplex
 	if graph.child("directed").text == "1" {
 		direction = OneWay
 	}
-	g := graphReader{draft: d}
+	g := newGraphReader(d)
 	for node := range graph.all("node") {
 		g.addGraphNode(node.child("id").text, node)
 	}

@@ -22,7 +22,7 @@ func (d *draft) readGraphML(root *element) {
 	if e := graph.child("hyperedge"); e.exists() {
 		d.fail(e.line, "a hyperedge cannot be a link")
 	}
-	g := graphReader{draft: d}
+	g := newGraphReader(d)
 	for node := range graph.all("node") {
 		if nested := node.child("graph"); nested.exists() {
 			d.fail(nested.line, "a node holds a graph; want one flat graph")
@@ -85,6 +85,11 @@ type graphReader struct {
 	columns  map[string]column
 }
 
+func newGraphReader(d *draft) *graphReader {
+	return &graphReader{draft: d, unused: make(map[string]bool), columns: make(map[string]column)}
+}
+
+// first returns the first of the named children that has a value.
 func first(e *element, names ...string) *element {
 	for _, name := range names {
 		if child := e.child(name); child.text != "" {
@@ -99,6 +104,11 @@ func (g *graphReader) addGraphNode(id string, attributes *element) {
 	x, y := first(attributes, "longitude", "lon"), first(attributes, "latitude", "lat")
 	if node.placed = x.exists() && y.exists(); node.placed {
 		node.x, node.y = g.number(x.line, "the longitude", x.text), g.number(y.line, "the latitude", y.text)
+	}
+	for _, a := range attributes.children {
+		if strings.HasPrefix(a.name, "queue") || strings.HasPrefix(a.name, "buffer") {
+			g.unused[a.name] = true
+		}
 	}
 	g.addNode(attributes.line, node)
 }
@@ -134,9 +144,6 @@ func (g *graphReader) zooSpeed(attributes *element) float64 {
 func (g *graphReader) readAttribute(l *draftLink, a *element) {
 	c, known := g.columns[a.name]
 	if !known {
-		if g.columns == nil {
-			g.columns, g.unused = make(map[string]column), make(map[string]bool)
-		}
 		c = linkColumns.identify(a.name)
 		g.columns[a.name] = c
 	}
@@ -188,6 +195,6 @@ func (g *graphReader) report() {
 		g.assume(AboutSpeeds, "the speed of %s is taken from its label: %s", share(n, len(g.links)), some(slices.Compact(g.labelled)))
 	}
 	if len(g.unused) > 0 {
-		g.assume(AboutOmissions, "these attributes of links are not used, as their unit or meaning is not stated: %s", some(slices.Sorted(maps.Keys(g.unused))))
+		g.assume(AboutOmissions, "these attributes are not used, as their unit or meaning is not stated: %s", some(slices.Sorted(maps.Keys(g.unused))))
 	}
 }

@@ -1,8 +1,8 @@
 package netfile
 
 import (
+	"cmp"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"reflect"
@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/fluid"
 )
 
 func (s *source) readJSON() (f File) {
@@ -32,7 +33,7 @@ func (s *source) readJSON() (f File) {
 	f.Network = doc.Network
 	untimed := 0
 	for _, l := range doc.Links {
-		f.addSpan(Span{Name: l.Name, InstalledBitRate: l.BitRate, SetupCost: l.SetupCost, Modules: l.Modules}, l.Link, l.Duplex)
+		f.addSpan(Span{Name: l.Name, InstalledBitRate: l.BitRate, SetupCost: l.SetupCost, Modules: l.PriceList}, l.Link, l.Duplex)
 		if l.PropagationSeconds == 0 {
 			untimed++
 		}
@@ -40,112 +41,19 @@ func (s *source) readJSON() (f File) {
 	if untimed > 0 {
 		s.assume(AboutPropagation, "propagation on %s is 0, as no other is given", share(untimed, len(doc.Links)))
 	}
+	var silent []string
+	for i, c := range f.Network.Circuits {
+		if c.Traffic != nil && c.BitRate() == 0 {
+			silent = append(silent, cmp.Or(c.Label(), fmt.Sprintf("circuits[%d]", i)))
+		}
+	}
+	if len(silent) > 0 {
+		s.assume(AboutTraffic, "these circuits have no rate above 0, and send nothing: %s", some(silent))
+	}
 	s.settleSpeeds(f.Network.Links)
 	s.assumeQueues(f.Network.Links)
 	return f
 }
-
-// parseJSON returns a tree in which each element's text is its JSON. An array
-// of bare numbers, which may be a long trace, has no children.
-func (s *source) parseJSON() *element {
-	if data := []byte(s.text); !json.Valid(data) {
-		err := json.Unmarshal(data, new(json.RawMessage))
-		line := 0
-		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-			line = s.lineAt(max(0, int(syntax.Offset)-1))
-		}
-		switch cause := err.Error(); {
-		case strings.Contains(cause, "unexpected end"):
-			s.fail(s.lastLine(), "the JSON ends too soon: the file is cut off")
-		case strings.Contains(cause, "max depth"):
-			s.descend(line, MaxDepth+1)
-		case strings.Contains(cause, "'/'"), strings.Contains(cause, "'#'"):
-			s.fail(line, "JSON allows no comments")
-		case strings.Contains(cause, "'}' looking for beginning of object key"), strings.Contains(cause, "']' looking for beginning of value"):
-			s.fail(line, "JSON allows no comma before a closing bracket")
-		default:
-			s.fail(line, "bad JSON: %s", cause)
-		}
-		return nil
-	}
-	return (&jsonScanner{source: s, line: 1}).value(1)
-}
-
-// jsonScanner walks text that is known to be valid JSON. The standard decoder
-// would not say on which line a value stands, nor notice a repeated key.
-type jsonScanner struct {
-	*source
-	at, line int
-}
-
-// skip moves past the given characters and returns the next.
-func (p *jsonScanner) skip(characters string) byte {
-	for ; p.at < len(p.text) && strings.IndexByte(characters, p.text[p.at]) >= 0; p.at++ {
-		if p.text[p.at] == '\n' {
-			p.line++
-		}
-	}
-	if p.at == len(p.text) {
-		return 0
-	}
-	return p.text[p.at]
-}
-
-const jsonGaps = " \t\n,:"
-
-func (p *jsonScanner) value(depth int) *element {
-	kind := p.skip(jsonGaps)
-	e, start := &element{line: p.line}, p.at
-	p.at++
-	switch {
-	case kind == '"':
-		for ; p.text[p.at] != '"'; p.at++ {
-			if p.text[p.at] == '\\' {
-				p.at++
-			}
-		}
-		p.at++
-	case kind == '[' && p.skip(jsonGaps+"0123456789+-.eE") == ']':
-		p.at++
-	case kind == '[' || kind == '{':
-		p.at, p.line = start+1, e.line
-		for p.descend(p.line, depth) && p.count(p.line, 1) && p.skip(jsonGaps) != kind+2 { // the closing bracket
-			name := ""
-			if kind == '{' {
-				name = unquoteJSON(p.value(depth).text)
-			}
-			child := p.value(depth + 1)
-			child.name, e.children = name, append(e.children, child)
-		}
-		p.at++
-	default:
-		p.skip("0123456789+-.Etruefalsn")
-	}
-	e.text = p.text[start:min(p.at, len(p.text))]
-	return e
-}
-
-func unquoteJSON(text string) (plain string) {
-	if !strings.Contains(text, `\`) {
-		return text[1 : len(text)-1]
-	}
-	_ = json.Unmarshal([]byte(text), &plain) // it is known to be a string
-	return plain
-}
-
-func (e *element) member(key string) *element {
-	for _, child := range e.children {
-		if sameKey(child.name, key) {
-			return child
-		}
-	}
-	return nil
-}
-
-var keyGaps = strings.NewReplacer("_", "", "-", "", " ", "")
-
-// sameKey lets "bit_rate" and "BitRate" stand for "bitRate".
-func sameKey(written, key string) bool { return strings.EqualFold(keyGaps.Replace(written), key) }
 
 func (s *source) mistyped(e *element, what, want string) {
 	shown := e.text
@@ -168,7 +76,11 @@ func (s *source) decode(e *element, v reflect.Value, what string, d *dimension) 
 			s.decodeObject(e, v, what, "")
 		}
 	case reflect.Interface:
-		s.decodeVariant(e, v, what)
+		if v.Type() != profileType {
+			s.decodeVariant(e, v, what)
+		} else if profile := s.decodeProfile(e, what); s.ok() {
+			v.Set(reflect.ValueOf(profile))
+		}
 	case reflect.Pointer:
 		v.Set(reflect.New(v.Type().Elem()))
 		s.decode(e, v.Elem(), what, d)
@@ -199,10 +111,18 @@ func (s *source) decodeString(e *element, v reflect.Value, what string) {
 		return
 	}
 	text := unquoteJSON(e.text)
-	if name, ok := defaultNames[v.Type()]; ok && strings.EqualFold(text, name) {
-		text = ""
+	words := enumerations[v.Type()]
+	if words == nil || text == "" {
+		v.SetString(text)
+		return
 	}
-	v.SetString(text)
+	for word, value := range words {
+		if sameKey(text, word) {
+			v.SetString(value)
+			return
+		}
+	}
+	s.mistyped(e, what, "one of "+strings.Join(slices.Sorted(maps.Keys(words)), ", "))
 }
 
 func (s *source) decodeNumber(e *element, what string, d *dimension) float64 {
@@ -217,24 +137,51 @@ func (s *source) decodeNumber(e *element, what string, d *dimension) float64 {
 }
 
 func (s *source) decodeDist(e *element, what string, d *dimension) (dist teletraffic.Dist) {
-	if e.text[0] != '{' {
-		dist = teletraffic.Constant(s.decodeNumber(e, what, d))
-	}
-	err := dist.Validate()
-	if e.text[0] == '{' {
-		err = dist.UnmarshalJSON([]byte(e.text))
-		seen := make(map[string]bool)
-		for _, child := range e.children {
-			if seen[strings.ToLower(child.name)] {
-				s.fail(child.line, "%s has the key %s twice", what, quote(child.name))
-			}
-			seen[strings.ToLower(child.name)] = true
-		}
-	}
-	if err != nil {
+	data := s.withoutUnits(e, what, map[string]*dimension{"": d, "mean": d, "min": d, "max": d, "values": d})
+	if err := dist.UnmarshalJSON(data); err != nil {
 		s.fail(e.line, "%s: %.300s", what, strings.TrimPrefix(err.Error(), "teletraffic: "))
 	}
 	return dist
+}
+
+func (s *source) decodeProfile(e *element, what string) fluid.Rate {
+	profile, err := fluid.UnmarshalRate(s.withoutUnits(e, what, map[string]*dimension{"period": times, "times": times}))
+	if err != nil {
+		s.fail(e.line, "%s: %.300s", what, strings.TrimPrefix(err.Error(), "fluid: "))
+	}
+	return profile
+}
+
+// withoutUnits rewrites a number, or an object of a type and its parameters, for
+// a decoder that knows nothing of units. The dimension of "" is that of a number
+// on its own.
+func (s *source) withoutUnits(e *element, what string, dimensions map[string]*dimension) []byte {
+	var bare any
+	if e.text[0] != '{' {
+		bare = s.decodeNumber(e, what, cmp.Or(dimensions[""], plain))
+	} else {
+		object := make(map[string]any)
+		for _, child := range e.children {
+			key := strings.ToLower(child.name)
+			path, d := what+"."+key, cmp.Or(dimensions[key], plain)
+			switch _, twice := object[key]; {
+			case key == commentKey:
+			case twice:
+				s.fail(child.line, "%s has the key %s twice", what, quote(child.name))
+			case key == "type":
+				object[key] = strings.ToLower(strings.Trim(child.text, `"`))
+			case child.text[0] == '[':
+				var list []float64
+				s.decodeList(child, reflect.ValueOf(&list).Elem(), path, d)
+				object[key] = list
+			default:
+				object[key] = s.decodeNumber(child, path, d)
+			}
+		}
+		bare = object
+	}
+	data, _ := json.Marshal(bare) // after a fault the result is not used
+	return data
 }
 
 func (s *source) decodeList(e *element, v reflect.Value, what string, d *dimension) {
@@ -283,6 +230,8 @@ func (s *source) decodeObject(e *element, v reflect.Value, what, typeKey string)
 		switch {
 		case !s.ok():
 			return
+		case sameKey(child.name, commentKey):
+			continue
 		case i < 0 && (typeKey == "" || !sameKey(child.name, typeKey)):
 			var keys []string
 			for _, f := range fields {

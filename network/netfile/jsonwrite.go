@@ -8,18 +8,23 @@ import (
 	"math"
 	"reflect"
 	"strconv"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/fluid"
 	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/network"
 )
 
 // WriteJSON writes n in this package's own format, with a line for each node,
 // link and circuit, so that [Read] returns an equal network. The one exception
-// is a [teletraffic.FromDistuv] distribution, which becomes a table. The network
-// need not be valid, but its numbers must be finite and its names UTF-8; if they
-// are not, nothing is written.
+// is a [teletraffic.FromDistuv] distribution, which becomes a table.
+//
+// The network need not be complete or valid. But if a file cannot hold some part
+// of it, the error matches [teletraffic.ErrInvalid] and nothing is written: a
+// Profile that is a [fluid.Func], a number that is not finite, a name that is not
+// UTF-8, or a distribution, profile or constant that is not valid.
 func WriteJSON(w io.Writer, n network.Network) error {
 	out := jsonWriter{faults: check.New("netfile")}
 	fmt.Fprintf(&out, "{\n  \"version\": %d", version)
@@ -68,12 +73,14 @@ func (w *jsonWriter) encode(v reflect.Value, f field) {
 		w.encodeFields(v, "")
 	case (kind == reflect.Interface || kind == reflect.Pointer) && v.IsNil():
 		w.WriteString("null")
+	case v.Type() == profileType:
+		w.encodeProfile(v.Interface().(fluid.Rate), f)
 	case kind == reflect.Interface:
 		w.encodeVariant(v, f)
 	case kind == reflect.Pointer:
 		w.encode(v.Elem(), f)
 	case kind == reflect.Slice || kind == reflect.Array:
-		if kind == reflect.Slice { // the samples of a trace are shorter bare
+		if kind == reflect.Slice && v.Type().Elem().Kind() == reflect.Float64 { // the samples of a trace are shorter bare
 			f.dimension = plain
 		}
 		w.WriteByte('[')
@@ -86,6 +93,8 @@ func (w *jsonWriter) encode(v reflect.Value, f field) {
 		w.WriteByte(']')
 	case kind == reflect.Float64:
 		w.encodeNumber(v.Float(), f)
+	case enumerations[v.Type()] != nil:
+		w.encodeConstant(v, f)
 	case kind == reflect.String && !utf8.ValidString(v.String()):
 		w.faults.Fail(f.key, strconv.Quote(v.String()), "UTF-8")
 	case kind == reflect.String, kind == reflect.Bool, kind == reflect.Int, kind == reflect.Int64:
@@ -125,7 +134,31 @@ func (w *jsonWriter) encodeDist(d teletraffic.Dist, f field) {
 		w.faults.Dist(f.key, d)
 		w.faults.Fail(f.key, d.String(), "finite parameters")
 	}
-	w.Write(text)
+	spacedOut.WriteString(w, string(text))
+}
+
+// spacedOut lays out like the rest an object whose strings are single words.
+var spacedOut = strings.NewReplacer(",", ", ", ":", ": ")
+
+func (w *jsonWriter) encodeProfile(profile fluid.Rate, f field) {
+	switch profile.(type) {
+	case fluid.Constant, fluid.Sinusoid, fluid.Steps, fluid.Linear:
+		w.faults.Nested(f.key, profile.Validate())
+		text, _ := json.Marshal(profile) // it cannot fail if it is valid
+		spacedOut.WriteString(w, string(text))
+	default:
+		w.faults.Fail(f.key, fmt.Sprintf("a %T", profile), "a fluid.Constant, Sinusoid, Steps or Linear, as a file cannot hold a function")
+	}
+}
+
+func (w *jsonWriter) encodeConstant(v reflect.Value, f field) {
+	for word, value := range enumerations[v.Type()] {
+		if value == v.String() {
+			w.WriteString(strconv.Quote(word))
+			return
+		}
+	}
+	w.faults.Fail(f.key, strconv.Quote(v.String()), "one of package network's constants")
 }
 
 // encodeNumber writes a unit if that loses nothing.

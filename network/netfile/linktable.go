@@ -16,6 +16,7 @@ func (d *draft) readLinkTable() {
 		d.fail(1, `the file starts %s, which is not JSON, SNDlib, GraphML, GML or NED, nor a table with the headings "from" and "to"`, quote(start))
 		return
 	}
+	header = t.withUnits(linkColumns, header)
 	columns, unused := t.layoutOf(linkColumns, header)
 	if columns.has(speedRole) {
 		columns[speedRole] = t.settleRateUnit(columns[speedRole], header)
@@ -53,6 +54,9 @@ func (t *table) linkIn(r row, columns layout) draftLink {
 		}
 		return t.quantity(r, columns[of], d, option)
 	}
+	count := func(of role) int {
+		return t.whole(r.line, columns[of].title(), strconv.FormatFloat(value(of, plain, ""), 'g', -1, 64))
+	}
 	l := draftLink{line: r.line, timed: given(delayRole) || given(distanceRole)}
 	l.From, l.To = t.ends(r, columns)
 	l.Name = nameIn(columns.cell(r, nameRole))
@@ -65,9 +69,7 @@ func (t *table) linkIn(r row, columns layout) draftLink {
 	}
 	l.Weight = value(weightRole, plain, "")
 	l.BufferBytes = value(bufferRole, sizes, "")
-	if given(bufferedRole) {
-		l.BufferPackets = t.whole(r.line, columns[bufferedRole].title(), strconv.FormatFloat(value(bufferedRole, plain, ""), 'g', -1, 64))
-	}
+	l.BufferPackets, l.Lines = count(bufferedRole), count(linesRole)
 	l.direction = cmp.Or(t.choice(r, columns, duplexRole, Duplex, OneWay), t.choice(r, columns, directionRole, OneWay, Duplex))
 	return l
 }

@@ -1,6 +1,8 @@
 package netfile
 
 import (
+	"errors"
+	"fmt"
 	"io"
 	"math"
 	"slices"
@@ -183,7 +185,7 @@ var usualPackets = teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1
 
 // typicalSource returns a circuit of one source, and its mean rate.
 func (s *source) typicalSource() sourceTemplate {
-	c := network.Circuit{From: "A", To: "B", Traffic: s.options.Source, PacketBytes: s.options.PacketBytes}
+	c := network.Circuit{Traffic: s.options.Source, PacketBytes: s.options.PacketBytes}
 	if c.Traffic == nil {
 		c.Traffic = network.Poisson{BitRate: 1}
 		s.assume(AboutTraffic, "demands give only mean rates: arrivals are taken as Poisson, and burstier traffic would wait longer")
@@ -197,15 +199,25 @@ func (s *source) typicalSource() sourceTemplate {
 			s.assume(AboutTraffic, "no packet lengths are given: taken as 64, 594 and 1518 bytes in the ratio 7:4:1")
 		}
 	}
-	alone := network.Network{Links: []network.Link{{From: "A", To: "B", BitRate: 1}}, Circuits: []network.Circuit{c}}
-	if err := alone.Validate(); err != nil {
-		s.ask("Source", 0, "the typical source is not valid (%v)", err)
+	if err := validateAlone(c); err != nil {
+		s.ask("Source", 0, "the typical source is not valid: %v", err)
 		return sourceTemplate{}
 	}
 	if c.BitRate() == 0 {
 		s.ask("Source", 0, "the typical source sends nothing")
 	}
 	return sourceTemplate{c, c.BitRate()}
+}
+
+// validateAlone checks a circuit's traffic, which package network does only as
+// part of a whole.
+func validateAlone(c network.Circuit) error {
+	c.From, c.To = "A", "B"
+	err := network.Network{Links: []network.Link{{From: "A", To: "B", BitRate: 1}}, Circuits: []network.Circuit{c}}.Validate()
+	if invalid, ok := errors.AsType[*teletraffic.InvalidError](err); ok {
+		return fmt.Errorf("%s is %s, want %s", invalid.Field, invalid.Got, invalid.Want)
+	}
+	return err
 }
 
 type sourceTemplate struct {

@@ -6,18 +6,23 @@ import (
 )
 
 func (s *source) readMatrixTable() []Matrix {
-	if t, header := s.newTable(func(r, _ row) bool { return demandColumns.names(r, fromRole, toRole) }); t != nil {
+	if t, header := s.newTable(func(r, _ row) bool { return demandColumns.names(r, fromRole, toRole, rateRole) }); t != nil {
 		return t.readPairs(header)
 	}
 	if t, header := s.newTable(isSquareHeader); t != nil {
 		return []Matrix{t.readSquare(header)}
 	}
-	s.fail(1, `want a table with the headings "from", "to" and "rate", or a square one with the same nodes along the top and down the side`)
+	// The rate may yet be named by a row of units.
+	if t, header := s.newTable(func(r, _ row) bool { return demandColumns.names(r, fromRole, toRole) }); t != nil {
+		return t.readPairs(header)
+	}
+	s.fail(1, `want a table with the headings "from", "to" and "rate", or a square one that names its nodes along the top and down the side`)
 	return nil
 }
 
 // readPairs reads a row for each pair of nodes, and a matrix for each time.
 func (t *table) readPairs(header row) (series []Matrix) {
+	header = t.withUnits(demandColumns, header)
 	columns, unused := t.layoutOf(demandColumns, header)
 	if !columns.has(rateRole) {
 		t.fail(header.line, `no heading names the traffic; want one such as "rate (Mbit/s)"`)
@@ -70,12 +75,15 @@ func targetsIn(header, next row) row {
 	return header
 }
 
-// isSquareHeader accepts a row that names, among others, the node that starts
-// the next row.
+// isSquareHeader accepts a row that names the node that starts the next row, or
+// that has words where the next has numbers.
 func isSquareHeader(r, next row) bool {
 	side := margin(next)
-	if r = targetsIn(r, next); side < 0 || r.filled() < side+3 {
+	if r = targetsIn(r, next); side < 0 || r.filled() < side+3 || looksNumeric(r.cells[side]) {
 		return false
+	}
+	if len(r.cells) == len(next.cells) && next.filled() > side+2 && !slices.ContainsFunc(r.cells, looksNumeric) && !slices.ContainsFunc(next.cells[side+1:], isWord) {
+		return true
 	}
 	from := fold(nameIn(next.cells[side]))
 	return slices.ContainsFunc(r.cells[side+1:], func(to string) bool { return fold(nameIn(to)) == from })
@@ -83,6 +91,11 @@ func isSquareHeader(r, next row) bool {
 
 func isTotal(name string) bool {
 	return slices.Contains([]string{"total", "totals", "sum", "grand total"}, fold(name))
+}
+
+// isAside reports whether a square table's heading is not that of a node.
+func isAside(name string) bool {
+	return isTotal(name) || slices.Contains([]string{"remark", "note", "comment"}, strings.TrimSuffix(fold(name), "s"))
 }
 
 // readSquare reads sources down the side and targets along the top.
@@ -95,10 +108,12 @@ func (t *table) readSquare(header row) (m Matrix) {
 	rate := t.settleRateUnit(column{}, header)
 	t.learnMark(t.body(header), func(i int) bool { return i > side })
 	targets, pending := make([]string, len(header.cells)), make(map[string]bool)
+	aside := make([]bool, len(targets))
 	for i := side + 1; i < len(targets); i++ {
+		aside[i] = isAside(header.cells[i])
 		if targets[i] = nameIn(header.cells[i]); pending[fold(targets[i])] {
 			t.fail(header.line, "node %s has two columns", quote(targets[i]))
-		} else if targets[i] != "" && !isTotal(targets[i]) {
+		} else if targets[i] != "" && !aside[i] {
 			pending[fold(targets[i])] = true
 		}
 	}
@@ -110,25 +125,23 @@ func (t *table) readSquare(header row) (m Matrix) {
 			t.fail(r.line, "the row starts with %s, want a node from the top row that has no row yet", quote(from))
 		}
 		delete(pending, fold(from))
-		m.Demands = t.appendDemands(m.Demands, r, side, targets, rate)
+		m.Demands = t.appendDemands(m.Demands, r, side, targets, aside, rate)
 	}
 	for _, to := range targets {
 		if pending[fold(to)] {
 			t.fail(t.lastLine(), "node %s has a column but no row: the file may be cut off", quote(to))
 		}
 	}
-	if slices.ContainsFunc(targets, isTotal) {
-		t.assume(AboutColumns, "the totals are left out")
-	}
+	t.reportUnused(slices.DeleteFunc(targets, func(name string) bool { return !isAside(name) }))
 	t.assume(AboutTraffic, "each row is taken as a source and each column as a target")
 	return m
 }
 
-func (t *table) appendDemands(demands []Demand, r row, side int, targets []string, rate column) []Demand {
+func (t *table) appendDemands(demands []Demand, r row, side int, targets []string, aside []bool, rate column) []Demand {
 	from := nameIn(r.cell(side))
 	for i := side + 1; i < r.filled() && t.count(r.line, 1); i++ {
 		cell, to := r.cells[i], targets[i]
-		if strings.Trim(cell, "-–—") == "" || isTotal(to) || !looksNumeric(cell) && strings.EqualFold(from, to) {
+		if strings.Trim(cell, "-–—") == "" || aside[i] || !looksNumeric(cell) && strings.EqualFold(from, to) {
 			continue
 		}
 		if to == "" {

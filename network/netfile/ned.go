@@ -31,7 +31,7 @@ func (r nedRates) with(parameters string) nedRates {
 // one to a line. NED is a programming language; loops, conditions and vectors of
 // modules are refused.
 func (d *draft) readNED() {
-	text := nedComment.ReplaceAllString(d.text, "")
+	text := nedComment.ReplaceAllString(d.spaced(), "")
 	channels := make(map[string]nedRates)
 	for _, match := range nedChannel.FindAllStringSubmatch(text, MaxItems) {
 		channels[match[1]] = nedRates{}.with(match[2])

@@ -8,14 +8,16 @@ import (
 	"unicode"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/fluid"
 	"github.com/teletraffic/teletraffic/network"
 )
 
 // The JSON format follows the types of package network by reflection, so a new
 // field needs no work here: its key is its name with a small first letter, and
-// a name with BitRate, Seconds or Bytes in it takes units. A new type behind an
-// interface needs a line in variants. Renaming a field breaks users' files,
-// which the frozen sample in the tests catches.
+// a name with BitRate, Seconds or Bytes in it takes units. A new kind of traffic
+// needs a line in variants, and a new constant one in enumerations. The tests
+// want every key in a frozen sample, so that renaming a field, which would break
+// users' files, cannot pass unseen.
 
 // version is the version of the JSON format. Adding keys does not change it.
 const version = 1
@@ -29,19 +31,34 @@ var variants = map[reflect.Type]map[string]reflect.Type{
 		"renewal":      reflect.TypeFor[network.Renewal](),
 		"onOff":        reflect.TypeFor[network.OnOff](),
 		"mmpp":         reflect.TypeFor[network.MMPP](),
+		"multiLevel":   reflect.TypeFor[network.MultiLevel](),
 		"packetTrace":  reflect.TypeFor[network.PacketTrace](),
 		"frameTrace":   reflect.TypeFor[network.FrameTrace](),
 	},
 }
 
-// defaultNames gives a name to the "" of an enumeration, for those who would
-// rather say what they mean.
-var defaultNames = map[reflect.Type]string{
-	reflect.TypeFor[network.Discipline](): "fifo",
+// enumerations lists the values of each type of named constant, by the words
+// that a file has for them.
+var enumerations = map[reflect.Type]map[string]string{
+	reflect.TypeFor[network.Discipline](): {"fifo": string(network.FIFO), "priority": string(network.Priority)},
+	reflect.TypeFor[network.Method](): {
+		"default":   string(network.DefaultMethod),
+		"spitzer":   string(network.Spitzer),
+		"kleinrock": string(network.Kleinrock),
+		"sarachik":  string(network.Sarachik),
+		"legall":    string(network.LeGall),
+		"diffusion": string(network.Diffusion),
+	},
 }
 
+// commentKey may stand in any object, as JSON has no comments of its own.
+const commentKey = "comment"
+
 var (
-	distType     = reflect.TypeFor[teletraffic.Dist]()
+	// These two have JSON forms of their own, to which we add units.
+	distType    = reflect.TypeFor[teletraffic.Dist]()
+	profileType = reflect.TypeFor[fluid.Rate]()
+
 	progressType = reflect.TypeFor[teletraffic.Progress]() // a callback describes nothing
 )
 
@@ -57,7 +74,7 @@ type documentLink struct {
 	network.Link
 	Duplex    bool
 	SetupCost float64
-	Modules   []Module
+	PriceList []Module
 }
 
 // field is a struct's field as the format has it.

@@ -109,7 +109,7 @@ func (p *sndlibScanner) ends() (from, to string) {
 }
 
 func (d *draft) readSNDlib() {
-	p := &sndlibScanner{draft: d, rest: d.text, line: 1}
+	p := &sndlibScanner{draft: d, rest: d.spaced(), line: 1}
 	sections := map[string]func(){
 		"META": p.readMeta, "NODES": p.readNode, "LINKS": p.readLink, "DEMANDS": p.readDemand, "ADMISSIBLE_PATHS": p.readPaths,
 	}

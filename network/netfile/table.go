@@ -144,14 +144,15 @@ func (t *table) body(header row) iter.Seq[row] {
 		width, last := header.filled(), t.lastLine()
 		for r := range t.rowsAfter(header.line) {
 			switch {
-			case r.filled() == 1 && isComment(r.cells[0]), slices.Equal(r.cells, header.cells):
+			case r.filled() == 1 && isComment(r.cells[0]), strings.HasPrefix(r.cells[0], "# "), slices.Equal(r.cells, header.cells):
+				continue
+			case isTotal(r.cells[0]) && r.cell(1) == "":
+				t.assume(AboutOmissions, "the row of totals is left out")
 				continue
 			case r.filled() > len(header.cells):
 				t.fail(r.line, "the row has %d cells and the header %d; a cell that holds %q needs quotes", r.filled(), len(header.cells), t.delimiter)
 			case len(r.cells) < width && r.line == last && !strings.HasSuffix(t.text, "\n"):
 				t.fail(r.line, "the last row has %d cells of %d: the file may be cut off", len(r.cells), width)
-			case strings.HasPrefix(r.cells[0], "# "):
-				continue
 			}
 			if !t.ok() || !yield(r) {
 				return
@@ -160,8 +161,13 @@ func (t *table) body(header row) iter.Seq[row] {
 	}
 }
 
+func isWord(cell string) bool { return cell != "" && !looksNumeric(cell) }
+
+// sheetError matches what a spreadsheet leaves where a formula failed.
+var sheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])$`)
+
 func isComment(cell string) bool {
-	return strings.HasPrefix(cell, "#") || strings.HasPrefix(cell, "//")
+	return strings.HasPrefix(cell, "#") && !sheetError.MatchString(cell) || strings.HasPrefix(cell, "//")
 }
 
 // nameIn returns the name in a cell, less the apostrophe that kept it from being
@@ -224,13 +230,13 @@ func looksNumeric(cell string) bool {
 }
 
 // plainNumber rewrites a number with a decimal point and no grouping.
-func (t *table) plainNumber(line int, number string) string {
+func (t *table) plainNumber(line int, number string, d *dimension) string {
 	if !strings.ContainsAny(number, ", '’\u00a0\u202f") && (t.mark == "." || !strings.Contains(number, ".")) || !looksNumeric(number) {
 		return number
 	}
 	mark := cmp.Or(t.mark, markIn(number))
 	if mark == "" && eitherWay.MatchString(number) {
-		mark = t.guessMark(line, number)
+		mark = t.guessMark(line, number, d)
 	} else if shown := markIn(number); shown != "" && shown != mark {
 		where := "the option asks for"
 		if t.markLine > 0 {
@@ -251,15 +257,15 @@ func (t *table) plainNumber(line int, number string) string {
 
 // guessMark settles a number such as 1,500 in a table where no other number
 // shows the decimal mark.
-func (t *table) guessMark(line int, number string) string {
+func (t *table) guessMark(line int, number string, d *dimension) string {
 	point := strings.Contains(number, ".")
 	switch {
 	case point && t.delimiter == ',':
 		t.mark = "."
-	case point && t.delimiter != ';':
+	case point && t.delimiter != ';' && d != sizes: // sizes are seldom fractions
 		t.mark = "."
 		t.assume(AboutText, "in numbers such as %s the point is taken as decimal", number)
-	case !point && t.delimiter == ';':
+	case !point && t.delimiter == ';' && d != sizes:
 		t.mark = ","
 		t.assume(AboutText, "in numbers such as %s the comma is taken as decimal, as is usual with semicolons", number)
 	default:
@@ -276,12 +282,14 @@ func (t *table) quantity(r row, c column, d *dimension, option string) float64 {
 	if name != "" {
 		unit = d.unit(name)
 	}
-	x, ok := parseNumber(t.plainNumber(r.line, number))
+	x, ok := parseNumber(t.plainNumber(r.line, number, d))
 	switch {
 	case !ok || name != "" && unit == 0 || x < 0 || x > 1e100:
 		t.fail(r.line, "%s is %s, want %s, not below 0", c.title(), quote(cell), d.example)
 	case unit == 0 && x != 0:
 		t.ask(option, r.line, "%s is %s, with no unit in the cell or the header; want %s", c.title(), quote(cell), d.example)
+	case len(number) > 15: // a time since 1970 needs every digit
+		return x * unit
 	default:
 		return inUnit(x, unit)
 	}

@@ -144,9 +144,35 @@ func (s *source) encodingOf(data []byte) encoding.Encoding {
 	if s.options.Encoding != "" {
 		s.ask("Encoding", 0, "the text is not valid %s", name)
 	}
+	s.checkWestern(data)
 	s.assume(AboutText, "the text is not UTF-8 and does not state its encoding: read as Windows-1252, which may garble accented names")
 	return charmap.Windows1252
 }
+
+// checkWestern refuses text that Windows-1252 would plainly garble: UTF-8 with a
+// stray byte, or a script in which no letter is ASCII.
+func (s *source) checkWestern(data []byte) {
+	const longestAccentedRun = 3
+	firstBad, run, garbled := -1, 0, false
+	for at := 0; at < len(data) && !(garbled && firstBad >= 0); {
+		r, size := utf8.DecodeRune(data[at:])
+		if r == utf8.RuneError && size == 1 && firstBad < 0 {
+			firstBad = at
+		}
+		if run++; r < utf8.RuneSelf {
+			run = 0
+		}
+		garbled, at = garbled || size > 1 || run > longestAccentedRun, at+size
+	}
+	if garbled {
+		line := 1 + bytes.Count(data[:firstBad], []byte("\n"))
+		s.ask("Encoding", line, "the byte %#x is not UTF-8, and the text does not look like Windows-1252", data[firstBad])
+	}
+}
+
+// spaced returns the text with ordinary spaces for those that come of pasting
+// from a page.
+func (s *source) spaced() string { return strings.ReplaceAll(s.text, "\u00a0", " ") }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and UTF-16
 // also by the zero bytes of its ASCII characters.

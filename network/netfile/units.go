@@ -104,8 +104,8 @@ func parseNumber(text string) (float64, bool) {
 // inUnit returns x times unit, without the rounding error that would turn 4.1
 // Mbit/s into 4099999.9999999995 bit/s.
 func inUnit(x, unit float64) float64 {
-	if unit == 1 {
-		return x
+	if _, exponent := math.Frexp(unit); unit == math.Ldexp(0.5, exponent) { // exact as it is
+		return x * unit
 	}
 	product, _ := strconv.ParseFloat(strconv.FormatFloat(x*unit, 'e', 14, 64), 64)
 	return product

@@ -71,11 +71,11 @@ func WriteLinksCSV(w io.Writer, n network.Network, res network.Result, extra ...
 	if err := checkResult(n, res, len(n.Links), extra); err != nil {
 		return err
 	}
-	const header = "link,from,to,duplex,speed_bps,propagation_s,load,carried_bps,mean_wait_s,backlog_packets,backlog_bytes,loss,overloaded"
+	const header = "link,from,to,duplex,speed_bps,lines,propagation_s,load,carried_bps,mean_wait_s,backlog_packets,backlog_bytes,loss,overloaded"
 	return writeCSV(w, header, len(n.Links), extra, func(j int) []string {
 		l, r := n.Links[j], res.Links[j]
 		return []string{
-			textCell(r.Name), textCell(l.From), textCell(l.To), "false", numberCell(l.BitRate), numberCell(l.PropagationSeconds),
+			textCell(r.Name), textCell(l.From), textCell(l.To), "false", numberCell(l.BitRate), strconv.Itoa(max(1, l.Lines)), numberCell(l.PropagationSeconds),
 			numberCell(r.Load), numberCell(r.CarriedBitRate), numberCell(r.WaitSeconds), numberCell(r.BacklogPackets),
 			numberCell(r.BacklogBytes), numberCell(r.Loss), strconv.FormatBool(r.Overloaded),
 		}
@@ -150,8 +150,12 @@ func WriteDOT(w io.Writer, n network.Network, res network.Result) error {
 	}
 	for j, l := range n.Links {
 		from, to := declare(network.Node{Name: l.From}), declare(network.Node{Name: l.To})
+		speed := FormatBitRate(l.BitRate)
+		if l.Lines > 1 {
+			speed = fmt.Sprintf("%d x %s", l.Lines, speed)
+		}
 		fmt.Fprintf(out, "  n%d -> n%d [label=\"%s\\n%.0f%%\", color=%s, tooltip=%s];\n",
-			from, to, FormatBitRate(l.BitRate), 100*res.Links[j].Load, loadColour(res.Links[j]), dotText(l.Label()))
+			from, to, speed, 100*res.Links[j].Load, loadColour(res.Links[j]), dotText(l.Label()))
 	}
 	out.WriteString("}\n")
 	return out.Flush()
