@@ -94,6 +94,8 @@ type LinkResult struct {
 	// MeanWait and MeanSojourn are the mean times in seconds that a packet which
 	// is not lost spends here, without and with its own sending.
 	MeanWait, MeanSojourn float64
+	// WaitVariance is the variance of that wait, in s². It is exact for M/M/1.
+	WaitVariance float64
 }
 
 // FlowResult is what a flow meets along its Route. It leaves out whatever

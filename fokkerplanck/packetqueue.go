@@ -79,27 +79,45 @@ func (q packetQueue) matchedDecay(inBits bool) float64 {
 	return decay
 }
 
-// meanWait returns the wait in mean sending times, as the mean content of a
-// plain diffusion with room for the packets that wait. With unlimited room and
-// Poisson arrivals it is Pollaczek and Khinchine's formula.
-func (q packetQueue) meanWait(size float64) float64 {
-	room := max(0, size-1)
+// content returns the mean and variance of a plain diffusion with room for the
+// packets that wait. The mean is the wait in mean sending times; with unlimited
+// room and Poisson arrivals it is Pollaczek and Khinchine's formula.
+func (q packetQueue) content(room float64) (mean, variance float64) {
 	if q.load == 1 && math.IsInf(room, 1) {
-		return room
+		return room, room
 	}
 	if q.steady() {
 		if q.load > 1 {
-			return room
+			return room, 0
 		}
-		return 0
+		return 0, 0
 	}
 	growth := 2 * (q.load - 1) / (q.load * q.variability())
 	switch slope := growth * room; {
 	case slope < -negligibleDrop:
-		return -1 / growth
+		return -1 / growth, square(1 / growth)
 	case slope > negligibleDrop:
-		return room - 1/growth
+		return room - 1/growth, square(1 / growth)
 	default:
-		return room * newKernel(slope, 0, 0).mean
+		k := newKernel(slope, 0, 0)
+		return room * k.mean, room * room * k.variance
 	}
+}
+
+// wait returns the mean and variance of the wait, in mean sending times, in a
+// buffer of the given size whose limit is either on packets or on bits.
+func (q packetQueue) wait(size float64, inBits bool) (mean, variance float64) {
+	room := max(0, size-1)
+	mean, variance = q.content(room)
+	if mean == 0 || math.IsInf(mean, 1) {
+		return mean, mean
+	}
+	// A diffusion is never empty, but a link is. Giving the whole mean to the
+	// packets that find it busy makes the variance exact for M/M/1.
+	busy := min(1, q.load)
+	variance = (variance + (1-busy)*mean*mean) / busy
+	if !inBits {
+		variance += mean * q.lengthSCV * (mean / room) // a full buffer fixes the packets ahead, not their lengths
+	}
+	return mean, variance
 }

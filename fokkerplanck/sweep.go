@@ -240,11 +240,12 @@ func (n *node) result() LinkResult {
 		return LinkResult{LogLoss: math.Inf(-1)}
 	}
 	sending := n.meanLength() / n.Rate
-	wait := sending * n.meanWait(n.size())
+	size := n.size()
+	wait, variance := n.wait(size, size != float64(n.BufferPackets))
 	return LinkResult{
 		ArrivalRate: n.arriving.packets, ArrivalSCV: n.arrivalSCV, Load: n.load, Overloaded: n.load >= 1,
 		Loss: math.Exp(n.logLoss), LogLoss: n.logLoss, Throughput: n.arriving.bits * n.passing(),
-		MeanWait: wait, MeanSojourn: wait + sending,
+		MeanWait: wait * sending, MeanSojourn: (wait + 1) * sending, WaitVariance: variance * sending * sending,
 	}
 }
 
