@@ -24,6 +24,10 @@ func newEngine(n *layout, p plan, r *random, meter *parallel.Meter) *engine {
 	for j := range e.links {
 		e.buildLink(&e.links[j], &n.links[j], len(classes[j]))
 	}
+	for i := range n.switches {
+		f := newFabric(&n.switches[i], p.ticksPerSecond, len(e.timers))
+		e.fabrics, e.timers = append(e.fabrics, f), append(e.timers, f)
+	}
 	for i := range e.circuits {
 		e.buildCircuit(&e.circuits[i], &n.circuits[i], classes)
 	}
@@ -60,31 +64,52 @@ func (e *engine) buildLink(l *link, from *linkLayout, classes int) {
 		sent:         newRing[packet](),
 	}
 	e.lines = append(e.lines, &l.line)
-	if classes > 1 {
-		q := newPriorityQueue(&l.line, newBuffer(from.Link), classes, len(e.timers))
+	switch {
+	case from.Lines > 1:
+		q := &bundleQueue{line: &l.line, lines: from.Lines, buffer: newBuffer(from.Link), slot: len(e.timers), classes: newWaitingRoom(max(1, classes))}
 		l.queue, e.timers = q, append(e.timers, q)
-		return
+	case classes > 1:
+		q := &priorityQueue{line: &l.line, buffer: newBuffer(from.Link), slot: len(e.timers), classes: newWaitingRoom(classes)}
+		l.queue, e.timers = q, append(e.timers, q)
+	default:
+		l.queue = &fifoQueue{line: &l.line, buffer: newBuffer(from.Link), held: newRing[departure]()}
+		l.plain = !from.limited()
 	}
-	l.queue = &fifoQueue{line: &l.line, buffer: newBuffer(from.Link), held: newRing[departure]()}
-	l.plain = !from.limited()
 }
 
 func (e *engine) buildCircuit(c *circuit, from *circuitLayout, classes [][]int) {
 	c.firstHop = int32(from.firstHop)
+	waits, losesLater := int32(len(from.route)), false
 	for k, j := range from.route {
-		l, last := &e.links[j], k == len(from.route)-1
+		h := &e.hops[from.firstHop+k]
 		class, _ := slices.BinarySearch(classes[j], from.priority)
-		e.hops[from.firstHop+k] = hop{link: l, circuit: c, position: int32(k), class: int32(class), last: last}
-		if k > 0 && e.layout.links[j].limited() {
-			c.log.width = int32(len(from.route))
+		*h = hop{entrance: e.links[j].queue, circuit: c, position: int32(k), class: int32(class), last: k == len(from.route)-1}
+		if x, crosses := e.layout.crossing(from.route, k); crosses {
+			h.entrance = e.fabrics[x.node]
+			h.crossing = &crossing{fabric: e.fabrics[x.node], input: int32(x.input), output: int32(x.output), exit: e.links[j].queue, logAt: waits}
+			waits += stages
+		} else if e.links[j].plain {
+			h.direct = &e.links[j].line
 		}
-		if from.sources == 0 {
-			continue // the clock was not chosen to fit this route
-		}
-		c.leastDelay += l.line.sendingTime(from.leastBytes)
-		if !last {
-			c.leastDelay += l.line.propagation
+		losesLater = losesLater || k > 0 && e.layout.links[j].limited()
+		if from.sources > 0 { // or else the clock was not chosen to fit this route
+			c.leastDelay += h.leastTime(&e.links[j].line, from.leastBytes)
 		}
 	}
+	if losesLater {
+		c.log.width = waits
+	}
 	c.delays = e.layout.newHistogram(from, e.plan.ticksPerSecond)
+}
+
+// leastTime returns a hop's part in its circuit's leastDelay.
+func (h *hop) leastTime(l *line, bytes float64) tick {
+	least := l.sendingTime(bytes)
+	if !h.last {
+		least += l.propagation
+	}
+	if h.crossing != nil {
+		least += h.crossing.fabric.leastTime(bytes)
+	}
+	return least
 }

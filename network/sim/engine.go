@@ -28,7 +28,11 @@ const (
 
 // hop is one link of one circuit's route.
 type hop struct {
-	link     *link
+	// entrance takes the packets: the link's queue, or the switch before it. If
+	// direct is not nil they may go straight to that line instead.
+	direct   *line
+	entrance receiver
+	crossing *crossing // nil if there is no switch before the link
 	circuit  *circuit
 	position int32 // on the route, from 0
 	class    int32 // the rank of the circuit's priority on this link
@@ -47,13 +51,15 @@ type circuit struct {
 
 // engine runs the replications of one batch, one after another.
 //
-// Three kinds of event move it. At equal times timers come first, then lines,
-// then the feed, so that a link finishes with one packet before it meets another.
+// Three kinds of event move it. At equal times timers come first (those of links
+// before those of switches), then lines, then the feed, so that a link finishes
+// with one packet before it meets another.
 type engine struct {
 	layout *layout
 	plan   plan
 
 	links    []link
+	fabrics  []*fabric
 	circuits []circuit
 	hops     []hop
 
@@ -121,6 +127,9 @@ func (e *engine) restart(ctx context.Context) error {
 	for j := range e.links {
 		e.links[j].queue.clear()
 	}
+	for _, f := range e.fabrics {
+		f.restart(e.feed.random)
+	}
 	return e.feed.restart(ctx)
 }
 
@@ -150,10 +159,10 @@ func (e *engine) advance() (now tick, finished bool) {
 			continue
 		}
 		h := &e.hops[p.hop]
-		if l := h.link; l.plain {
-			l.line.send(e, h, p)
+		if h.direct != nil {
+			h.direct.send(e, h, p)
 		} else {
-			l.queue.arrive(e, h, p)
+			h.entrance.arrive(e, h, p)
 		}
 	}
 	return now, false

@@ -31,6 +31,14 @@ func (e Estimate) times(factor float64) Estimate {
 	return Estimate{e.Value * factor, e.HalfWidth * factor}
 }
 
+// sum adds estimates whose errors may all lean the same way.
+func sum(parts ...Estimate) (total Estimate) {
+	for _, e := range parts {
+		total = Estimate{total.Value + e.Value, total.HalfWidth + e.HalfWidth}
+	}
+	return total
+}
+
 const (
 	// batches is the number of independent parts of a run. It does not follow
 	// the number of processors, so neither does the answer.

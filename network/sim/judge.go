@@ -36,11 +36,7 @@ func (v *verdict) tooShort(growth float64, place, message string) {
 func (p *planner) judge(s *summary, res Result, precision float64) verdict {
 	var v verdict
 	if res.WarmUpSeconds < p.settling {
-		place := ""
-		if p.slowest >= 0 {
-			place = p.linkPlace(p.slowest)
-		}
-		v.tooShort(2*p.settling/res.WarmUpSeconds, place, fmt.Sprintf(
+		v.tooShort(2*p.settling/res.WarmUpSeconds, p.slowest, fmt.Sprintf(
 			"the warm-up of %.3g s is short of the %.3g s or more needed to settle, so delays and losses may be too low; allow more Transmissions",
 			res.WarmUpSeconds, p.settling))
 	} else if s.cutShort {
@@ -62,6 +58,14 @@ func (p *planner) judge(s *summary, res Result, precision float64) verdict {
 			v.warn(teletraffic.WarnOverload, p.linkPlace(j), fmt.Sprintf(
 				"the load is %v and there is no buffer limit, so there may be no steady state", l.Load))
 		}
+	}
+	for i, station := range p.stations {
+		if load := s.stations[i].load.estimate(); station.mayOverflow() && load.Value+2*load.HalfWidth >= fullLoad {
+			v.warn(teletraffic.WarnOverload, station.place, fmt.Sprintf("the load is %v, so there may be no steady state", load))
+		}
+	}
+	if p.profiled {
+		v.warn(teletraffic.WarnIgnored, "", "a steady state ignores load profiles")
 	}
 	return v
 }

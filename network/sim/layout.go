@@ -13,17 +13,22 @@ import (
 type layout struct {
 	links    []linkLayout
 	circuits []circuitLayout
+	switches []switchLayout
+	stations []stationLayout
 	// hops counts the links on all routes. Hops are numbered circuit by circuit.
 	hops    int
 	sources int
 	// transmissionRate is the transmissions a second, if nothing is lost.
 	transmissionRate float64
+	// profiled reports that some circuit has a load profile.
+	profiled bool
 	// room is the most packets that a replication may hold.
 	room int
 }
 
 type linkLayout struct {
 	network.Link
+	from, to port
 	// load is what the link would be offered if nothing were lost on the way.
 	load float64
 	// packetRate is the packets a second on the same terms.
@@ -39,8 +44,9 @@ type circuitLayout struct {
 	route    []int
 	firstHop int
 	priority int
-	// propagation and secondsPerByte are sums along the route.
-	propagation, secondsPerByte float64
+	// propagation, processing and secondsPerByte are sums along the route, its
+	// switches included.
+	propagation, processing, secondsPerByte float64
 	// lossless is how many links the route crosses before one that can lose.
 	lossless int
 }
@@ -48,9 +54,17 @@ type circuitLayout struct {
 func (l *linkLayout) limited() bool           { return l.BufferPackets > 0 || l.BufferBytes > 0 }
 func (l *linkLayout) secondsPerByte() float64 { return 8 / l.BitRate }
 
+// workPerByte is the time that a byte takes from all the link's lines together.
+func (l *linkLayout) workPerByte() float64 { return 8 / l.Capacity() }
+
+// servingSeconds returns the time that a packet spends being sent or processed.
+func (c *circuitLayout) servingSeconds(bytes float64) float64 {
+	return c.processing + bytes*c.secondsPerByte
+}
+
 // loadOn returns the circuit's part in a link's load, if nothing is lost.
 func (c *circuitLayout) loadOn(l *linkLayout) float64 {
-	return c.packetRate * c.meanBytes * l.secondsPerByte()
+	return c.packetRate * c.meanBytes * l.workPerByte()
 }
 
 func (n *layout) linkPlace(j int) string { return check.Place("Links", j, n.links[j].Label()) }
@@ -64,10 +78,12 @@ func newLayout(ctx context.Context, net network.Network) (*layout, error) {
 	for j, l := range net.Links {
 		n.links[j].Link = l
 	}
+	n.addSwitches(net.Nodes)
 	c, traces := check.New(packageName), traceCache{}
 	for i, circuit := range net.Circuits {
 		c.At("Circuits", i, circuit.Label())
 		n.add(circuitLayout{traffic: describe(c, circuit, traces), name: circuit.Label(), route: routes[i], priority: circuit.Priority})
+		n.profiled = n.profiled || circuit.Profile != nil
 		c.Limit("sources to simulate", float64(n.sources), MaxSources)
 		c.Limit("links on all routes", float64(n.hops), MaxHops)
 		if err := c.Err(); err != nil {
@@ -77,6 +93,7 @@ func newLayout(ctx context.Context, net network.Network) (*layout, error) {
 			return nil, err
 		}
 	}
+	n.loadSwitches()
 	return n, nil
 }
 
@@ -84,12 +101,17 @@ func (n *layout) add(c circuitLayout) {
 	c.firstHop, c.lossless = n.hops, len(c.route)
 	for k, j := range c.route {
 		l := &n.links[j]
-		sending := c.meanBytes * l.secondsPerByte()
+		work := c.meanBytes * l.workPerByte()
 		l.load += c.loadOn(l)
 		l.packetRate += c.packetRate
-		l.workVariance += c.packetRate * sending * sending * c.dispersion
+		l.workVariance += c.packetRate * work * work * c.dispersion
 		c.propagation += l.PropagationSeconds
 		c.secondsPerByte += l.secondsPerByte()
+		if x, crosses := n.crossing(c.route, k); crosses {
+			s := &n.switches[x.node]
+			c.processing += s.processingSeconds()
+			c.secondsPerByte += 2*s.transferSecondsPerByte() + s.busSecondsPerByte()
+		}
 		if l.limited() {
 			c.lossless = min(c.lossless, k)
 		}

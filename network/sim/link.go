@@ -14,12 +14,17 @@ type link struct {
 	queue queue
 }
 
+// receiver is a place to which packets come.
+type receiver interface {
+	// arrive takes a packet at time p.at. In the end it must be passed to
+	// line.send or to engine.drop.
+	arrive(e *engine, h *hop, p packet)
+}
+
 // queue decides which packets a link accepts, and the order in which they go to
 // its line.
 type queue interface {
-	// arrive takes a packet at time p.at. In the end the queue must pass it to
-	// line.send or to engine.drop.
-	arrive(e *engine, h *hop, p packet)
+	receiver
 	clear()
 	// stored counts the records that the queue keeps in memory.
 	stored() int

@@ -9,18 +9,18 @@ import (
 // The sources here cost a bounded time a packet, however often they change
 // state between two packets: the stays in between are drawn as one sum.
 
-// setTwoStates records what follows from a packet rate that alternates between
-// two values, which differ by step, with the given mean stays.
-func (t *traffic) setTwoStates(step float64, stay [2]float64) {
+// addTwoStates records what follows if each source has count parts, whose packet
+// rates alternate between two values that differ by step, with the given mean stays.
+func (t *traffic) addTwoStates(count, step float64, stay [2]float64) {
 	if step == 0 {
 		return
 	}
 	cycle := stay[0] + stay[1]
 	correlation := stay[0] / cycle * stay[1]
 	sourceRate := t.packetRate / float64(t.sources)
-	t.dispersion += 2 * step * correlation / cycle * step * correlation / sourceRate
-	t.burstSeconds = func(float64) float64 { return 4 * correlation }
-	t.sampleSeconds = fairSample * cycle / float64(t.sources)
+	t.dispersion += 2 * count * step * correlation / cycle * step * correlation / sourceRate
+	t.memorySeconds = max(t.memorySeconds, 4*correlation)
+	t.sampleSeconds = max(t.sampleSeconds, fairSample*cycle/count/float64(t.sources))
 }
 
 type onOffSource struct {
@@ -41,7 +41,7 @@ func (t *traffic) setOnOff(o network.OnOff, lengths *sampler) {
 		lengths: lengths,
 	}
 	t.newSource = func() source { s := model; return &s }
-	t.setTwoStates(1/model.gap, [2]float64{model.meanOn, model.meanOff})
+	t.addTwoStates(1, 1/model.gap, [2]float64{model.meanOn, model.meanOff})
 }
 
 func (s *onOffSource) start(r *random) float64 {
@@ -100,7 +100,7 @@ func (t *traffic) setMMPP(m network.MMPP, lengths *sampler) {
 	}
 	t.newSource = func() source { return &mmppSource{mmppModel: model} }
 	t.dispersion = 1
-	t.setTwoStates(rate[0]-rate[1], m.StaySeconds)
+	t.addTwoStates(1, rate[0]-rate[1], m.StaySeconds)
 }
 
 func (s *mmppSource) start(r *random) float64 {

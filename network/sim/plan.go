@@ -35,20 +35,26 @@ type planner struct {
 	// period is, by link, the longest period of the sources that cross it.
 	period []float64
 	// settling is the warm-up that the network needs, as far as is known, and
-	// slowest the link that needs it, or -1 if none stands out.
+	// slowest the place that needs it, if one stands out.
 	settling float64
-	slowest  int
+	slowest  string
 }
 
 func newPlanner(ctx context.Context, n *layout) (*planner, error) {
-	p := &planner{layout: n, period: make([]float64, len(n.links)), slowest: -1}
+	p := &planner{layout: n, period: make([]float64, len(n.links))}
 	for _, c := range n.circuits {
 		if c.sources == 0 {
 			continue
 		}
 		busiest, last := 0.0, c.route[len(c.route)-1]
-		transit := c.meanBytes * c.secondsPerByte
-		for _, j := range c.route {
+		transit := c.servingSeconds(c.meanBytes)
+		for k, j := range c.route {
+			if x, crosses := n.crossing(c.route, k); crosses {
+				transit += n.switches[x.node].roundSeconds()
+			}
+			if l := &n.links[j]; l.Lines > 1 { // its lines must fill, even if nothing waits
+				p.burst = max(p.burst, 4*c.longBytes*l.secondsPerByte())
+			}
 			busiest = max(busiest, n.links[j].load)
 			p.period[j] = max(p.period[j], c.periodSeconds)
 			if j != last {
@@ -56,6 +62,7 @@ func newPlanner(ctx context.Context, n *layout) (*planner, error) {
 			}
 		}
 		p.transit = max(p.transit, transit)
+		p.burst = max(p.burst, c.memorySeconds)
 		p.periodic = p.periodic || c.periodSeconds > 0
 		if c.burstSeconds != nil {
 			p.burst = max(p.burst, c.burstSeconds(min(1, busiest)))
@@ -115,7 +122,7 @@ func (p *planner) longestBacklog(seconds float64) float64 {
 		}
 		backlog := l.load * seconds
 		if l.BufferBytes > 0 {
-			backlog = min(backlog, l.BufferBytes*l.secondsPerByte())
+			backlog = min(backlog, l.BufferBytes*l.workPerByte())
 		}
 		if l.BufferPackets > 0 {
 			backlog = min(backlog, float64(l.BufferPackets)*l.load/l.packetRate)
@@ -140,21 +147,36 @@ func (p *planner) learn(s *summary) {
 				wait[j] = max(wait[j], h.value())
 				total += h.value()
 			}
+			if x, crosses := p.crossing(c.route, k); crosses {
+				for _, i := range x.stations {
+					total += s.stations[i].wait.value()
+				}
+			}
 		}
 		queueing = max(queueing, total)
 	}
 	memory := p.burst
-	p.slowest = -1
+	p.slowest = ""
 	for j := range p.links {
-		load := s.links[j].offeredBytes.value() * p.links[j].secondsPerByte()
+		load := s.links[j].offeredBytes.value() * p.links[j].workPerByte()
 		if t := p.relaxation(j, min(load, p.links[j].load), wait[j]); t > memory {
 			if memory = t; t > p.transit {
-				p.slowest = j
+				p.slowest = p.linkPlace(j)
+			}
+		}
+	}
+	for i, station := range s.stations {
+		from := &p.stations[i]
+		if t := 4 * station.wait.value() / drift(min(station.load.value(), from.load)); t > memory {
+			if memory = t; t > p.transit {
+				p.slowest = from.place
 			}
 		}
 	}
 	p.settling = p.transit + queueing + memory
 }
+
+func drift(load float64) float64 { return max(math.Abs(1-load), 1e-9) }
 
 // relaxation returns about how long a link takes to forget that it started
 // empty. For Brownian motion with drift -d and variance v, reflected at 0, that
@@ -166,10 +188,10 @@ func (p *planner) relaxation(j int, load, wait float64) float64 {
 		return 0
 	}
 	l := &p.links[j]
-	drift := max(math.Abs(1-load), 1e-9)
-	t := 4 * wait / drift
+	d := drift(load)
+	t := 4 * wait / d
 	if load < 1 {
-		t = min(t, 2*l.workVariance/(drift*drift)+p.period[j])
+		t = min(t, 2*l.workVariance/(d*d)+p.period[j])
 	}
 	if l.limited() {
 		t = min(t, 4*wait*(1+wait/l.workVariance))

@@ -44,7 +44,7 @@ func (g generator) dist(mean float64) teletraffic.Dist {
 func (g generator) circuit() network.Circuit {
 	c := network.Circuit{Count: g.IntN(4), Priority: g.IntN(3)}
 	rate := g.number(0.3)
-	switch g.IntN(7) {
+	switch g.IntN(8) {
 	case 0:
 		c.Traffic = network.PacketTrace{TimeSeconds: []float64{0, 0, g.number(30)}, PacketBytes: []float64{g.number(1), 1, 2}}
 		return c
@@ -61,6 +61,11 @@ func (g generator) circuit() network.Circuit {
 		c.Traffic = network.OnOff{MeanBitRate: rate, PeakBitRate: rate + g.number(3), BurstSeconds: g.number(5)}
 	case 6:
 		c.Traffic = network.MMPP{BitRates: [2]float64{rate, g.number(0.3)}, StaySeconds: [2]float64{g.number(9), g.number(9)}}
+	case 7:
+		c.Traffic = network.MultiLevel{BaseBitRate: g.number(0.1), Groups: []network.MiniSources{
+			{Count: 1 + g.IntN(40), BitRate: rate / 20, OnSeconds: g.number(30), OffSeconds: g.number(30)},
+			{Count: 1, BitRate: g.number(0.2), OnSeconds: g.number(90), OffSeconds: g.number(90)},
+		}}
 	}
 	c.PacketBytes = g.dist(1)
 	return c
@@ -72,6 +77,7 @@ func (g generator) network() network.Network {
 		links[j] = network.Link{
 			BitRate: g.number(byteRate), PropagationSeconds: g.number(1),
 			BufferPackets: 3 * g.IntN(2), BufferBytes: g.number(5) * float64(g.IntN(2)),
+			Lines: g.IntN(4), Module: []string{"", "shared"}[g.IntN(2)],
 			Discipline: []network.Discipline{network.FIFO, network.Priority}[g.IntN(2)],
 		}
 	}
@@ -82,6 +88,15 @@ func (g generator) network() network.Network {
 	net := chain(links, circuits...)
 	for i := range circuits {
 		circuits[i].Route = circuits[i].Route[g.IntN(len(links)):]
+	}
+	for j := range len(links) + 1 {
+		net.Nodes = append(net.Nodes, network.Node{Name: string(rune('A' + j))})
+		if g.IntN(2) == 0 {
+			net.Nodes[j].Switch = &network.Switch{
+				InputSeconds: g.number(0.3), OutputSeconds: g.number(0.3), PollSeconds: g.number(0.3) * float64(g.IntN(2)),
+				TransferBitRate: g.number(byteRate) * float64(g.IntN(2)), BusBitRate: g.number(2 * byteRate),
+			}
+		}
 	}
 	return net
 }
@@ -121,7 +136,7 @@ func checkCircuit(t *testing.T, c sim.CircuitResult) {
 	t.Helper()
 	parts, passed := 0.0, 1.0
 	for _, h := range c.Hops {
-		parts += h.WaitSeconds.Value + h.SendingSeconds.Value + h.PropagationSeconds
+		parts += h.Seconds().Value
 		passed *= 1 - h.Loss.Value
 	}
 	d := c.DelaySeconds

@@ -24,6 +24,8 @@ type Result struct {
 	// Circuits and Links are in the order of the network's.
 	Circuits []CircuitResult
 	Links    []LinkResult
+	// Switches follows those of the network's Nodes that have a Switch.
+	Switches []SwitchResult
 
 	// Precision is the greatest half-width of a circuit's mean delay, as a share
 	// of that delay without propagation. Circuits of rate 0 do not count.
@@ -70,6 +72,8 @@ type Hop struct {
 	_ [0]func()
 	// Link is an index into the network's Links.
 	Link int
+	// Switch is the time in the [network.Switch] before the link, if there is one.
+	Switch SwitchDelay
 	// WaitSeconds is the time in the queue, before sending starts.
 	WaitSeconds Estimate
 	// SendingSeconds is the time to put the packet on the line.
@@ -80,12 +84,45 @@ type Hop struct {
 	Loss Estimate
 }
 
+// Seconds returns the hop's whole part in the mean delay. Its half-width is the
+// sum of those of the parts, which errs on the safe side.
+func (h Hop) Seconds() Estimate {
+	return sum(h.Switch.Seconds(), h.WaitSeconds, h.SendingSeconds, Estimate{Value: h.PropagationSeconds})
+}
+
+// SwitchDelay is a circuit's mean time in one [network.Switch], stage by stage.
+type SwitchDelay struct {
+	_ [0]func()
+	// InputWaitSeconds, BusWaitSeconds and OutputWaitSeconds are spent queueing.
+	InputWaitSeconds, BusWaitSeconds, OutputWaitSeconds Estimate
+	// ProcessingSeconds is spent in the two processors, TransferSeconds in the
+	// two transfers, and BusSeconds on the bus.
+	ProcessingSeconds, TransferSeconds, BusSeconds Estimate
+}
+
+// Seconds returns the sum of the stages. Its half-width is the sum of theirs,
+// which errs on the safe side.
+func (d SwitchDelay) Seconds() Estimate {
+	return sum(d.InputWaitSeconds, d.BusWaitSeconds, d.OutputWaitSeconds, d.ProcessingSeconds, d.TransferSeconds, d.BusSeconds)
+}
+
+// SwitchResult is the state of one [network.Switch]. It has no flag for overload,
+// which is an error.
+type SwitchResult struct {
+	_ [0]func()
+	// Name is the node's.
+	Name string
+	// InputLoad and OutputLoad are those of the busiest processor of each kind,
+	// and BusLoad is that of the frames on the bus, polling aside.
+	InputLoad, BusLoad, OutputLoad Estimate
+}
+
 // LinkResult is the state of one link.
 type LinkResult struct {
 	_ [0]func()
 	// Name is the link's label.
 	Name string
-	// Load is the bit rate that reaches the link over its speed. It may pass 1.
+	// Load is the bit rate that reaches the link over its capacity. It may pass 1.
 	Load Estimate
 	// Overloaded reports a Load of 1 or more, on a link with a buffer limit.
 	Overloaded bool

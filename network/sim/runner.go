@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"slices"
 	"sync"
 
 	"github.com/teletraffic/teletraffic"
@@ -64,14 +63,14 @@ func (r *runner) measure(ctx context.Context, transmissions, share float64) (*su
 	if err != nil {
 		return nil, Result{}, err
 	}
-	return s, res, r.measuredOverload(res.Links, p)
+	return s, res, r.measuredOverload(s, res.Links, p)
 }
 
 // prepare makes the short runs that should come before one of the given length:
 // to find an overload before it has filled the memory, and to find how short the
 // replications of periodic traffic may be.
 func (r *runner) prepare(ctx context.Context, transmissions float64) error {
-	if transmissions > 10*firstRun && slices.ContainsFunc(r.links, func(l linkLayout) bool { return l.mayOverflow() }) {
+	if transmissions > 10*firstRun && r.mayOverflow() {
 		if _, _, err := r.measure(ctx, firstRun, 0); err != nil {
 			return err
 		}

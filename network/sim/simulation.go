@@ -80,9 +80,10 @@ func (s Simulation) layout(ctx context.Context) (*layout, error) {
 
 // Solve runs the simulation, on up to 32 processors.
 //
-// A link with no buffer limit that is overloaded by the traffic that reaches it
-// gives a [teletraffic.UnstableError]. A network whose times span more than the
-// clock can hold, about 5e12 to 1, gives a [teletraffic.TooLargeError].
+// A switch, or a link with no buffer limit, that is overloaded by the traffic
+// that reaches it gives a [teletraffic.UnstableError]. A network whose times span
+// more than the clock can hold, about 5e12 to 1, gives a [teletraffic.TooLargeError],
+// as does a [network.MultiLevel] source that changes level over 2000 times a packet.
 func (s Simulation) Solve(ctx context.Context) (Result, error) {
 	n, err := s.layout(ctx)
 	if err != nil {

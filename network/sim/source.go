@@ -29,12 +29,16 @@ type traffic struct {
 
 	packetRate            float64 // packets a second
 	meanBytes, leastBytes float64
+	// longBytes is the mean length of the packet in which a random byte lies.
+	longBytes float64
 	// dispersion is the variance of the bytes sent in a long time, over what a
 	// Poisson stream of packets of meanBytes would give.
 	dispersion float64
 	// periodSeconds is not 0 if sources keep their phases for ever, so that
 	// only a fresh start averages over them.
 	periodSeconds float64
+	// memorySeconds is how long a source takes to forget its state.
+	memorySeconds float64
 	// burstSeconds says for how long the traffic can keep a queue from
 	// forgetting its past, on a link of the given load. It may be nil.
 	burstSeconds func(load float64) float64
@@ -60,6 +64,7 @@ func describe(c *check.Checker, circuit network.Circuit, traces traceCache) traf
 	}
 	out := traffic{sources: circuit.Sources(), meanBytes: circuit.PacketBytes.Mean()}
 	out.leastBytes, _ = circuit.PacketBytes.Bounds()
+	out.longBytes = out.meanBytes * (1 + circuit.PacketBytes.SCV())
 	out.packetRate = circuit.BitRate() / (8 * out.meanBytes)
 	if out.packetRate < leastPacketRate {
 		out.sources, out.packetRate = 0, 0
@@ -77,6 +82,8 @@ func describe(c *check.Checker, circuit network.Circuit, traces traceCache) traf
 		out.setOnOff(t, lengths)
 	case network.MMPP:
 		out.setMMPP(t, lengths)
+	case network.MultiLevel:
+		out.setMultiLevel(c, t, lengths)
 	default:
 		c.Fail("Traffic", fmt.Sprintf("a %T", t), "a kind that the simulator knows")
 	}

@@ -11,6 +11,8 @@ type summary struct {
 	circuits      []circuitSummary
 	hops          []hopSummary
 	links         []linkSummary
+	stations      []stationSummary
+	busLoads      []ratio // by switch
 	transmissions float64
 	cutShort      bool
 }
@@ -28,7 +30,10 @@ type circuitSummary struct {
 // moments holds the sums of the powers 0, 1 and 2 of the excess delay.
 type moments struct{ count, sum, squares float64 }
 
-type hopSummary struct{ wait, loss ratio }
+type hopSummary struct {
+	wait, loss ratio
+	crossing   *crossingSummary // nil if there is no switch before the link
+}
 
 type linkSummary struct {
 	wait, loss ratio
@@ -47,6 +52,8 @@ func newSummary(n *layout) *summary {
 		circuits: make([]circuitSummary, len(n.circuits)),
 		hops:     make([]hopSummary, n.hops),
 		links:    make([]linkSummary, len(n.links)),
+		stations: make([]stationSummary, len(n.stations)),
+		busLoads: make([]ratio, len(n.switches)),
 	}
 }
 
@@ -54,9 +61,11 @@ func newSummary(n *layout) *summary {
 func (s *summary) add(e *engine) {
 	seconds := float64(e.plan.replications) * e.plan.span
 	links := make([]linkTally, len(s.links))
+	switches := switchTally{s.layout.newSwitchTraffic(), make([]float64, len(s.stations))}
 	for i := range s.circuits {
-		s.addCircuit(e, i, seconds, links)
+		s.addCircuit(e, i, seconds, links, switches)
 	}
+	s.addSwitches(switches, seconds)
 	for j, t := range links {
 		l := &s.links[j]
 		l.wait.add(t.wait, t.sent)
@@ -71,7 +80,7 @@ func (s *summary) add(e *engine) {
 	s.cutShort = s.cutShort || e.cutShort
 }
 
-func (s *summary) addCircuit(e *engine, i int, seconds float64, links []linkTally) {
+func (s *summary) addCircuit(e *engine, i int, seconds float64, links []linkTally, switches switchTally) {
 	from, tally, tick := &s.layout.circuits[i], &e.circuits[i], 1/e.plan.ticksPerSecond
 	hops := e.hops[from.firstHop:][:len(from.route)]
 	delivered := tally.offered
@@ -83,6 +92,9 @@ func (s *summary) addCircuit(e *engine, i int, seconds float64, links []linkTall
 		hop, link := &s.hops[from.firstHop+k], &links[from.route[k]]
 		hop.loss.add(h.lost, packets)
 		hop.wait.add(max(0, h.wait-h.wastedWait)*tick, delivered)
+		if x, crosses := s.layout.crossing(from.route, k); crosses {
+			s.addCrossing(switches, from.firstHop+k, x, e, packets, delivered)
+		}
 		packets -= h.lost
 		link.sent += packets
 		link.sentBytes += h.sentBytes
@@ -124,6 +136,9 @@ func (s *summary) result(ctx context.Context, p plan) (Result, error) {
 	for j := range res.Links {
 		res.Links[j] = s.linkResult(j)
 	}
+	for node := range s.busLoads {
+		res.Switches = append(res.Switches, s.switchResult(node))
+	}
 	return res, nil
 }
 
@@ -134,7 +149,7 @@ func (s *summary) precision(i int) float64 {
 	if excess.HalfWidth == 0 {
 		return 0
 	}
-	return excess.HalfWidth / (excess.Value + from.leastBytes*from.secondsPerByte)
+	return excess.HalfWidth / (excess.Value + from.servingSeconds(from.leastBytes))
 }
 
 func (s *summary) circuitResult(i int) CircuitResult {
@@ -163,6 +178,9 @@ func (s *summary) circuitResult(i int) CircuitResult {
 			SendingSeconds:     bytes.times(l.secondsPerByte()),
 			PropagationSeconds: l.PropagationSeconds,
 		}
+		if x, crosses := s.layout.crossing(from.route, k); crosses {
+			res.Hops[k].Switch = s.switchDelay(from.firstHop+k, x, bytes)
+		}
 		if l.limited() {
 			res.Hops[k].Loss = h.loss.share()
 		}
@@ -172,12 +190,12 @@ func (s *summary) circuitResult(i int) CircuitResult {
 
 func (c *circuitSummary) delay(from *circuitLayout, bins binning) Delay {
 	if c.excess.y == 0 {
-		unknown, empty := math.Inf(1), from.propagation+from.meanBytes*from.secondsPerByte
+		unknown, empty := math.Inf(1), from.propagation+from.servingSeconds(from.meanBytes)
 		return Delay{mean: Estimate{empty, unknown}, stdDev: Estimate{0, unknown}, least: empty}
 	}
 	d := Delay{
 		mean:  c.excess.estimate(),
-		least: from.propagation + from.leastBytes*from.secondsPerByte,
+		least: from.propagation + from.servingSeconds(from.leastBytes),
 		bins:  bins,
 		tails: make([]Estimate, len(c.tails)),
 	}
@@ -208,7 +226,7 @@ func (s *summary) linkResult(j int) LinkResult {
 	if from.packetRate == 0 {
 		return res
 	}
-	res.Load = l.offeredBytes.rate().times(from.secondsPerByte())
+	res.Load = l.offeredBytes.rate().times(from.workPerByte())
 	res.Overloaded = from.limited() && from.load >= fullLoad && res.Load.Value >= fullLoad
 	res.CarriedBitRate = l.carriedBytes.rate().times(8)
 	res.WaitSeconds = l.wait.estimate()

@@ -13,6 +13,9 @@ type hopTally struct {
 	wastedWait float64
 }
 
+// crossingTally is hopTally for the stages of a switch.
+type crossingTally struct{ waits, wastedWaits [stages]float64 }
+
 type circuitTally struct {
 	offered float64
 	// excess and excessSquared sum the delay beyond the least possible, which
@@ -28,6 +31,18 @@ func (h *hop) recordSending(p packet, start, done tick) {
 	h.byteTicks += p.bytes * float64(done-p.at)
 	if p.log >= 0 {
 		h.circuit.log.waits[p.log+h.position] = wait
+	}
+}
+
+// recordStage records that a stage of the switch before h starts to serve p.
+func (h *hop) recordStage(p packet, stage int32, start tick) {
+	if p.log == unmeasured {
+		return
+	}
+	wait := float64(start - p.at)
+	h.crossing.waits[stage] += wait
+	if p.log >= 0 {
+		h.circuit.log.waits[p.log+h.crossing.logAt+stage] = wait
 	}
 }
 
@@ -55,6 +70,11 @@ func (e *engine) drop(h *hop, p packet) {
 	c := h.circuit
 	for k := range h.position {
 		e.hops[c.firstHop+k].wastedWait += c.log.waits[p.log+k]
+		if x := e.hops[c.firstHop+k+1].crossing; x != nil {
+			for stage, wait := range c.log.waits[p.log+x.logAt:][:stages] {
+				x.wastedWaits[stage] += wait
+			}
+		}
 	}
 	c.log.close(p.log)
 }

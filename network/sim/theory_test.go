@@ -206,6 +206,15 @@ func solvedQueues() []solvedQueue {
 		onOffQueue("flickering on-off", 1e-12),
 		interruptedPoisson("interrupted Poisson", 2, 4),
 		interruptedPoisson("flickering Poisson", 1e-9, 2e-9),
+		mmc(3, 0.75),
+		priorityMMC(),
+		erlangLoss("Erlang B", 12, 10, teletraffic.Gamma(1, 3), network.Link{BufferPackets: 12}),
+		erlangLoss("Erlang B in bytes", 4, 5, unit, network.Link{BufferBytes: 4, Discipline: network.Priority}),
+		symmetricPolling("polling", 4, 0.5, 0.2),
+		symmetricPolling("instant polling", 3, 0.7, 0),
+		symmetricPolling("quick polling", 5, 0.6, 1e-7),
+		processors(),
+		twoLevels(),
 	}
 }
 

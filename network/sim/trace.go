@@ -4,6 +4,8 @@ import (
 	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/teletraffic/teletraffic/network"
 )
 
@@ -59,6 +61,7 @@ func traceTraffic(trace network.PacketTrace, circuit network.Circuit) traffic {
 		packetRate:    packetRate,
 		meanBytes:     byteRate / packetRate,
 		leastBytes:    slices.Min(l.bytes),
+		longBytes:     floats.Dot(l.bytes, l.bytes) / floats.Sum(l.bytes),
 		dispersion:    1, // for want of better: over whole periods it is 0
 		periodSeconds: l.period,
 		// Each source is given its share of the link, and no gain from sharing.
