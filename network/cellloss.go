@@ -2,14 +2,161 @@ package network
 
 import (
 	"context"
-	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/network/internal/cellloss"
+	"github.com/teletraffic/teletraffic/network/internal/spitzer"
 )
 
-func (n Network) refineCellLoss(context.Context, reduced, *Result) error {
-	for _, l := range n.Links {
-		if l.ATM {
-			return errors.ErrUnsupported
+// refineCellLoss replaces the losses on ATM links by those of package matrixgeo, and
+// brings the rates that follow from them into line. The waits stay as they are.
+func (n Network) refineCellLoss(ctx context.Context, model reduced, res *Result) error {
+	if !slices.ContainsFunc(n.Links, func(l Link) bool { return l.ATM && l.limited() }) {
+		return nil
+	}
+	cells, err := n.cellModel(ctx, *res)
+	if err != nil {
+		return err
+	}
+	outcomes, err := cells.Solve(ctx)
+	if err != nil {
+		return err
+	}
+	for j, outcome := range outcomes {
+		if outcome.Approximate {
+			res.Warnings = append(res.Warnings, n.linkWarning(teletraffic.WarnFallback, j, fmt.Sprintf(
+				"the traffic has over %d phases, so cell loss is from the many-sources approximation, which errs high", cellloss.MaxPhases)))
+		}
+		for _, w := range outcome.Warnings {
+			res.Warnings = append(res.Warnings, n.linkWarning(w.Kind, j, w.Message))
 		}
 	}
+	n.applyCellLoss(model, cells, res)
 	return nil
+}
+
+// cellModel counts all traffic in cells. Packets of other lengths never reach an ATM
+// link, but may delay cells on the way to one.
+func (n Network) cellModel(ctx context.Context, res Result) (cellloss.Model, error) {
+	m := cellloss.Model{Links: make([]cellloss.Link, len(n.Links)), Flows: make([]cellloss.Flow, len(n.Circuits))}
+	for j, l := range n.Links {
+		m.Links[j] = cellloss.Link{CellRate: l.Capacity() / cellBits, Buffer: math.Inf(1), Priority: l.Discipline == Priority, Cells: l.ATM}
+		if l.BufferBytes > 0 {
+			m.Links[j].Buffer = math.Floor(l.BufferBytes / CellBytes)
+		}
+		if l.BufferPackets > 0 {
+			cellsInPacket := 1.0
+			if state := res.Links[j]; !l.ATM && state.BacklogPackets > 0 {
+				cellsInPacket = state.BacklogBytes / state.BacklogPackets / CellBytes
+			}
+			m.Links[j].Buffer = min(m.Links[j].Buffer, float64(l.BufferPackets)*cellsInPacket)
+		}
+	}
+	for i, c := range n.Circuits {
+		if err := ctx.Err(); err != nil {
+			return cellloss.Model{}, err
+		}
+		m.Flows[i] = cellloss.Flow{Class: c.Priority, Sources: float64(c.Sources()), Source: cellSource(c)}
+		for _, hop := range res.Circuits[i].Hops {
+			m.Flows[i].Hops = append(m.Flows[i].Hops, cellloss.Hop{Link: hop.Link, Wait: min(hop.WaitSeconds, maxSeconds), Loss: hop.Loss})
+		}
+	}
+	return m, nil
+}
+
+// cellSource describes one of a circuit's sources.
+func cellSource(c Circuit) (s cellloss.Source) {
+	steady := func(bitRate float64) []cellloss.Part { return []cellloss.Part{cellloss.Steady(bitRate / cellBits)} }
+	switching := func(count int, bitRate, onSeconds, offSeconds float64) cellloss.Part {
+		return cellloss.Part{
+			Count: float64(count), Rate: bitRate / cellBits,
+			Activity: onSeconds / (onSeconds + offSeconds), SwitchRate: 1/onSeconds + 1/offSeconds,
+		}
+	}
+	mean := c.Traffic.meanBitRate(c.PacketBytes.Mean())
+	if mean <= negligibleBitRate {
+		return s
+	}
+	switch t := c.Traffic.(type) {
+	case ConstantRate:
+		s.Paced = steady(mean)
+	case OnOff:
+		s.Paced = append(s.Paced, switching(1, t.PeakBitRate, t.BurstSeconds, t.BurstSeconds*(t.PeakBitRate-mean)/mean))
+	case MultiLevel:
+		s.Paced = steady(t.BaseBitRate)
+		for _, g := range t.Groups {
+			s.Paced = append(s.Paced, switching(g.Count, g.BitRate, g.OnSeconds, g.OffSeconds))
+		}
+	case MMPP:
+		high := 0
+		if t.BitRates[1] > t.BitRates[0] {
+			high = 1
+		}
+		s.Random = append(steady(t.BitRates[1-high]), switching(1, t.BitRates[high]-t.BitRates[1-high], t.StaySeconds[high], t.StaySeconds[1-high]))
+	case Renewal:
+		// Regular gaps are a blend of paced and random cells, and irregular ones
+		// are those of an interrupted Poisson process.
+		if scv := t.GapSeconds.SCV(); scv <= 1 {
+			s.Paced, s.Random = steady((1-scv)*mean), steady(scv*mean)
+		} else {
+			activity := (scv + 1) / (2 * scv)
+			s.Random = []cellloss.Part{{Count: 1, Rate: mean / cellBits / activity, Activity: activity, SwitchRate: 2 * t.GapSeconds.Rate() / (scv + 1)}}
+		}
+	default:
+		s.Random = steady(mean)
+	}
+	return s
+}
+
+// applyCellLoss follows each circuit along its route, and totals what each link is
+// offered and sends.
+func (n Network) applyCellLoss(model reduced, cells cellloss.Model, res *Result) {
+	type tally struct {
+		arrived, lost, sent, waiting float64 // packets
+		gained, forwarded            float64 // the changes in bit/s, in and out
+	}
+	tallies := make([]tally, len(n.Links))
+	for i := range res.Circuits {
+		c, flow := &res.Circuits[i], model.Flows[i]
+		kept, keptBefore, loss := 1.0, 1.0, 0.0
+		for k := range c.Hops {
+			hop := &c.Hops[k]
+			t, packets := &tallies[hop.Link], flow.Sources*flow.Rate*kept
+			t.gained += c.OfferedBitRate * (kept - keptBefore)
+			keptBefore *= 1 - hop.Loss
+			hop.Loss = cells.Flows[i].Hops[k].Loss
+			kept, loss = kept*(1-hop.Loss), loss+kept*hop.Loss
+			t.forwarded += c.OfferedBitRate * (kept - keptBefore)
+			t.arrived, t.lost, t.sent = t.arrived+packets, t.lost+packets*hop.Loss, t.sent+packets*(1-hop.Loss)
+			if packets > 0 && hop.Loss < 1 {
+				t.waiting += packets * (1 - hop.Loss) * hop.WaitSeconds
+			}
+		}
+		if slices.ContainsFunc(flow.Route, func(j int) bool { return n.Links[j].ATM }) {
+			c.Loss, c.CarriedBitRate = min(1, loss), c.OfferedBitRate*kept
+		}
+	}
+	for j, t := range tallies {
+		l, state := n.Links[j], &res.Links[j]
+		if t.arrived > 0 {
+			state.Loss = min(1, t.lost/t.arrived)
+		}
+		if !l.ATM {
+			state.Load = max(0, state.Load+t.gained/l.Capacity())
+			state.CarriedBitRate = max(0, state.CarriedBitRate+t.forwarded)
+			continue
+		}
+		state.Load, state.CarriedBitRate = cellBits*t.arrived/l.BitRate, cellBits*t.sent
+		if l.limited() {
+			state.Overloaded = spitzer.Saturates(cellBits*t.arrived, l.BitRate)
+			if t.sent > 0 {
+				state.WaitSeconds = t.waiting / t.sent
+			}
+			state.BacklogPackets = t.waiting + state.CarriedBitRate/l.BitRate
+			state.BacklogBytes = CellBytes * state.BacklogPackets
+		}
+	}
 }

@@ -1,0 +1,163 @@
+package network
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+)
+
+// CellPayloadBytes is what an ATM cell carries, after its header.
+const CellPayloadBytes = 48
+
+const cellBits = 8 * CellBytes
+
+// The cells a second that standard lines carry. Their own framing makes that less
+// than their nominal bit rates suggest.
+const (
+	// E3CellRate is that of a 34.368 Mbit/s line with G.832 framing.
+	E3CellRate = 80_000.0
+	// DS3CellRate is that of a 44.736 Mbit/s line with PLCP framing.
+	DS3CellRate = 96_000.0
+	// OC3CellRate is that of a 155.52 Mbit/s line, OC-3c or STM-1: about 353,207.
+	OC3CellRate = 149.76e6 / cellBits
+	// OC12CellRate is that of a 622.08 Mbit/s line, OC-12c or STM-4.
+	OC12CellRate = 4 * OC3CellRate
+)
+
+// ATMLink returns a link that sends cellRate cells a second, such as [OC3CellRate],
+// in the order of their circuits' [ATMCategory]. All categories share a buffer of
+// bufferCells, which counts the cell being sent; zero means no limit.
+func ATMLink(from, to string, cellRate float64, bufferCells int) Link {
+	return Link{From: from, To: to, BitRate: cellBits * cellRate, Discipline: Priority, BufferPackets: bufferCells, ATM: true}
+}
+
+// ATMCategory is a service category. Its value is the [Circuit.Priority] that
+// switches usually give it.
+type ATMCategory int
+
+const (
+	// CBR is constant bit rate.
+	CBR ATMCategory = iota
+	// RealTimeVBR is variable bit rate, for voice and video.
+	RealTimeVBR
+	// NonRealTimeVBR is variable bit rate, for data.
+	NonRealTimeVBR
+	// UBR is unspecified bit rate, which is promised nothing.
+	UBR
+)
+
+// ATMCircuit returns a circuit of cells, at the priority of its category. The
+// traffic's bit rates count all 53 bytes of a cell.
+func ATMCircuit(from, to string, category ATMCategory, traffic Traffic) Circuit {
+	return Circuit{From: from, To: to, Traffic: traffic, PacketBytes: teletraffic.Constant(CellBytes), Priority: int(category)}
+}
+
+// ATMContract is the traffic contract of an ATM connection.
+//
+// A contract is a ceiling and not a description, so to read it as traffic is an
+// assumption. We take CBR to send evenly at PCR, and VBR to send at PCR in bursts
+// that average MBS cells, for a mean of SCR. Some of those bursts are longer than a
+// policer would allow. Where the traffic has been measured, give it to [ATMCircuit].
+type ATMContract struct {
+	_ [0]func()
+	// Category is the service category. The default is CBR.
+	Category ATMCategory
+	// PeakCellRate is the PCR in cells a second, > 0.
+	PeakCellRate float64
+	// SustainableCellRate is the SCR in cells a second, > 0 and at most the PCR,
+	// and MaxBurstCells is the MBS, >= 1. For CBR both must be zero. A UBR contract
+	// has neither, so give the mean rate and the mean burst that you expect.
+	SustainableCellRate, MaxBurstCells float64
+}
+
+// Circuit returns one connection under the contract.
+func (a ATMContract) Circuit(from, to string) (Circuit, error) {
+	c := check.New(packageName)
+	checkCellRate(c, "PeakCellRate", a.PeakCellRate)
+	var traffic Traffic
+	switch a.Category {
+	case CBR:
+		c.That(a.SustainableCellRate == 0, "SustainableCellRate", a.SustainableCellRate, "0, since Category is CBR")
+		c.That(a.MaxBurstCells == 0, "MaxBurstCells", a.MaxBurstCells, "0, since Category is CBR")
+		traffic = ConstantRate{BitRate: cellBits * a.PeakCellRate}
+	case RealTimeVBR, NonRealTimeVBR, UBR:
+		c.Positive("SustainableCellRate", a.SustainableCellRate)
+		c.That(a.SustainableCellRate <= a.PeakCellRate, "SustainableCellRate", a.SustainableCellRate, "at most PeakCellRate")
+		c.Between("MaxBurstCells", a.MaxBurstCells, 1, maxSeconds*a.PeakCellRate)
+		traffic = cellBursts(a.PeakCellRate, a.SustainableCellRate, a.MaxBurstCells)
+	default:
+		c.Fail("Category", strconv.Itoa(int(a.Category)), "CBR, RealTimeVBR, NonRealTimeVBR or UBR")
+	}
+	if c.Err() != nil {
+		return Circuit{}, c.Err()
+	}
+	return ATMCircuit(from, to, a.Category, traffic), nil
+}
+
+func checkCellRate(c *check.Checker, field string, cellRate float64) {
+	c.Positive(field, cellRate)
+	c.Between(field, cellRate, 1e-6, 1e14)
+}
+
+func cellBursts(peakCellRate, meanCellRate, burstCells float64) OnOff {
+	return OnOff{PeakBitRate: cellBits * peakCellRate, MeanBitRate: cellBits * meanCellRate, BurstSeconds: burstCells / peakCellRate}
+}
+
+const (
+	aal5TrailerBytes = 8
+	maxAAL5Bytes     = 65_535
+)
+
+// AAL5Cells returns the number of cells that carry a packet of the given length
+// under AAL5, which adds a trailer of 8 bytes and pads the last cell. A length that
+// is not above zero takes none.
+func AAL5Cells(packetBytes float64) float64 {
+	if !(packetBytes > 0) {
+		return 0
+	}
+	return math.Ceil((packetBytes + aal5TrailerBytes) / CellPayloadBytes)
+}
+
+// AAL5 is a Poisson stream of packets that are cut into cells by ATM adaptation
+// layer 5, and sent one after another at a peak rate.
+type AAL5 struct {
+	// BitRate is the mean rate of the packets themselves, in bit/s, > 0.
+	BitRate float64
+	// PacketBytes is their length, at most 65,535.
+	PacketBytes teletraffic.Dist
+	// PeakCellRate is in cells a second, and must exceed their mean rate.
+	PeakCellRate float64
+}
+
+// Traffic returns the cells, with their headers, trailers and padding, for
+// [ATMCircuit]. The mean rate is exact. The bursts are exponential, of the length
+// that gives the count of cells over a long time its true variance.
+//
+// The time that a packet waits to be cut up is not part of a circuit's delay, and a
+// packet is lost with any one of its cells.
+func (a AAL5) Traffic() (OnOff, error) {
+	c := check.New(packageName)
+	c.Positive("BitRate", a.BitRate)
+	checkCellRate(c, "PeakCellRate", a.PeakCellRate)
+	if c.PositiveDist("PacketBytes", a.PacketBytes); c.Err() != nil {
+		return OnOff{}, c.Err()
+	}
+	// A law with no upper bound will do, if it as good as never passes the limit.
+	tooLong := a.PacketBytes.Survival(maxAAL5Bytes)
+	c.That(tooLong <= 1e-6, "the share of PacketBytes over 65,535", tooLong, "0")
+	cells, squares := 1.0, 1.0
+	for k := 1.0; k < AAL5Cells(maxAAL5Bytes); k++ {
+		longer := a.PacketBytes.Survival(k*CellPayloadBytes - aal5TrailerBytes)
+		cells, squares = cells+longer, squares+(2*k+1)*longer
+	}
+	cellRate := cells * a.BitRate / (8 * a.PacketBytes.Mean())
+	c.That(a.PeakCellRate > cellRate, "PeakCellRate", a.PeakCellRate, "more than the mean cell rate, "+strconv.FormatFloat(cellRate, 'g', 6, 64))
+	idle := 1 - cellRate/a.PeakCellRate
+	traffic := cellBursts(a.PeakCellRate, cellRate, squares/cells/(2*idle*idle))
+	if traffic.validate(c); c.Err() != nil {
+		return OnOff{}, c.Err()
+	}
+	return traffic, nil
+}

@@ -1,0 +1,193 @@
+// Package cellloss finds the loss of every flow on the ATM links of a network. Package
+// matrixgeo solves each link; this package decides what traffic to give it, allows
+// for cells being evenly spaced, and shares the loss among the flows. Those steps are
+// our own heuristics, meant to err high. docs/atm.md explains them.
+//
+// Units are cells and seconds. The input must already be valid.
+package cellloss
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/parallel"
+)
+
+// Model is a network reduced to numbers.
+type Model struct {
+	Links []Link
+	Flows []Flow
+}
+
+// Link is one queue.
+type Link struct {
+	CellRate float64
+	// Buffer counts the cell being sent. It is +Inf if there is no limit.
+	Buffer   float64
+	Priority bool
+	// Cells marks a link that sends one cell at a time. If it also has a limit, its
+	// losses are found; any other link keeps those that it was given.
+	Cells bool
+}
+
+// Solved reports whether the link's losses are found.
+func (l Link) Solved() bool { return l.Cells && !math.IsInf(l.Buffer, 1) }
+
+// Flow is some equal sources on one route.
+type Flow struct {
+	Class   int
+	Sources float64
+	Source  Source
+	Hops    []Hop
+}
+
+// Hop is a flow's passage through one link.
+type Hop struct {
+	Link int
+	// Wait is the mean time in the queue.
+	Wait float64
+	// Loss is the share of the arrivals that is lost. It starts as a first guess.
+	Loss float64
+}
+
+// Outcome says how a link's losses were found.
+type Outcome struct {
+	// Approximate reports that the traffic had too many phases for the exact fluid queue.
+	Approximate bool
+	Warnings    []teletraffic.Warning
+}
+
+// visit is an index into a model's flows, and one into that flow's hops.
+type visit struct{ flow, hop int }
+
+type solver struct {
+	Model
+	visits [][]visit // by link
+	// reached[f][k] is the share of flow f that arrives at its hop k.
+	reached [][]float64
+	// backlogs describes, by link and class, the queues that bunch cells for later links.
+	backlogs []map[int]backlog
+}
+
+const (
+	maxSweeps = 200
+	// tolerance is the change in a link's traffic, as a share of its spare
+	// capacity or its overload, that is worth a new solution.
+	tolerance = 1e-3
+)
+
+// Solve replaces the Loss of every hop on a link that is Solved. It sweeps over the
+// links until the traffic that reaches each is what the earlier ones let through.
+func (m Model) Solve(ctx context.Context) ([]Outcome, error) {
+	s := newSolver(m)
+	if err := s.describeBacklogs(ctx); err != nil {
+		return nil, err
+	}
+	outcomes := make([]Outcome, len(m.Links))
+	solvedFor := make([][]float64, len(m.Links))
+	for sweep := range maxSweeps {
+		var stale []int
+		for j, l := range m.Links {
+			if l.Solved() && s.changed(j, solvedFor[j]) {
+				stale = append(stale, j)
+			}
+		}
+		if len(stale) == 0 {
+			return outcomes, nil
+		}
+		err := parallel.For(ctx, len(stale), func(i int) (err error) {
+			j := stale[i]
+			solvedFor[j] = s.rates(j)
+			outcomes[j], err = s.solveLink(ctx, j)
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+		// Overloaded links in a ring would swing for ever without damping.
+		s.thin(min(1, 4/float64(sweep+1)+0.2))
+	}
+	return nil, &teletraffic.NoConvergenceError{Package: "network", What: "the traffic through the ATM links", Iterations: maxSweeps}
+}
+
+func newSolver(m Model) *solver {
+	s := &solver{Model: m, visits: make([][]visit, len(m.Links)), reached: make([][]float64, len(m.Flows))}
+	for f, flow := range m.Flows {
+		s.reached[f] = make([]float64, len(flow.Hops))
+		for k, hop := range flow.Hops {
+			s.visits[hop.Link] = append(s.visits[hop.Link], visit{f, k})
+		}
+	}
+	s.thin(1)
+	return s
+}
+
+// thin moves the share of each flow that reaches each link towards what the losses say.
+func (s *solver) thin(step float64) {
+	for f, flow := range s.Flows {
+		kept := 1.0
+		for k, hop := range flow.Hops {
+			s.reached[f][k] = (1-step)*s.reached[f][k] + step*kept
+			kept *= 1 - hop.Loss
+		}
+	}
+}
+
+// rates returns the mean rate of each visit to link j.
+func (s *solver) rates(j int) []float64 {
+	rates := make([]float64, len(s.visits[j]))
+	for i, v := range s.visits[j] {
+		rates[i] = s.rate(v)
+	}
+	return rates
+}
+
+func (s *solver) rate(v visit) float64 {
+	f := &s.Flows[v.flow]
+	return f.Sources * f.Source.mean() * s.reached[v.flow][v.hop]
+}
+
+// changed reports whether link j's traffic has moved from the given rates.
+func (s *solver) changed(j int, before []float64) bool {
+	if before == nil {
+		return true
+	}
+	var total, change float64
+	for i, rate := range s.rates(j) {
+		total, change = total+rate, change+math.Abs(rate-before[i])
+	}
+	capacity := s.Links[j].CellRate
+	return change > tolerance*max(math.Abs(capacity-total), tolerance*capacity)
+}
+
+// stream returns a visit's traffic as its sources send it, less what has been lost.
+func (s *solver) stream(v visit) stream {
+	f := &s.Flows[v.flow]
+	st := stream{sources: f.Sources, Source: f.Source.scaled(s.reached[v.flow][v.hop])}
+	for _, hop := range f.Hops[:v.hop] {
+		st.waited += hop.Wait
+	}
+	return st
+}
+
+func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
+	streams := make([]stream, len(s.visits[j]))
+	for i, v := range s.visits[j] {
+		streams[i] = s.stream(v)
+	}
+	q := queue{s.Links[j].CellRate, s.Links[j].Buffer}
+	loss, err := s.leastLoss(ctx, j, q, streams)
+	if err != nil {
+		return Outcome{}, err
+	}
+	shares, err := q.share(ctx, streams, loss)
+	if err != nil {
+		return Outcome{}, err
+	}
+	for i, v := range s.visits[j] {
+		s.Flows[v.flow].Hops[v.hop].Loss = shares[i]
+	}
+	return Outcome{loss.approximate, slices.Clip(loss.warnings)}, nil
+}

@@ -1,0 +1,180 @@
+package cellloss
+
+import (
+	"context"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/teletraffic/teletraffic/internal/parallel"
+)
+
+// An earlier link changes traffic in two ways. It caps the rate, which can only help.
+// And it holds back smooth flows during the bursts of others, and lets them go in a
+// rush, which can overflow a small buffer further on.
+
+// backlog describes the queue that one class meets at a link.
+type backlog struct {
+	// draining is the share of the time for which it falls, at the rate drain,
+	// from a mean height of cells.
+	draining, drain, cells float64
+	// rate is the class's own rate meanwhile.
+	rate float64
+	// variance is that of the rate of all the traffic that builds it.
+	variance float64
+}
+
+// class returns the class that a flow has at link j.
+func (s *solver) class(flow, j int) int {
+	if s.Links[j].Priority {
+		return s.Flows[flow].Class
+	}
+	return 0
+}
+
+// describeBacklogs covers every link and class that a flow meets before a solved link.
+func (s *solver) describeBacklogs(ctx context.Context) error {
+	s.backlogs = make([]map[int]backlog, len(s.Links))
+	return parallel.For(ctx, len(s.Links), func(j int) (err error) {
+		s.backlogs[j] = map[int]backlog{}
+		for _, v := range s.visits[j] {
+			class := s.class(v.flow, j)
+			if _, known := s.backlogs[j][class]; known {
+				continue
+			}
+			if slices.ContainsFunc(s.Flows[v.flow].Hops[v.hop+1:], func(h Hop) bool { return s.Links[h.Link].Solved() }) {
+				if s.backlogs[j][class], err = s.backlog(ctx, j, class); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func (s *solver) backlog(ctx context.Context, j, class int) (b backlog, err error) {
+	var streams []stream
+	for _, v := range s.visits[j] {
+		if c := s.class(v.flow, j); c <= class {
+			streams = append(streams, s.stream(v))
+			if c == class {
+				b.rate += s.rate(v)
+			}
+		}
+	}
+	q, m := queue{s.Links[j].CellRate, s.Links[j].Buffer}, newMix(streams)
+	parts := m.parts()
+	overflow, err := q.bufferless(ctx, parts)
+	if b.variance = sum(parts, Part.variance); err != nil || overflow == 0 || b.variance == 0 {
+		return backlog{}, err
+	}
+	floor := sum(parts, func(p Part) float64 { return math.Floor(p.Activity) * p.peak() })
+	lull := max(floor, m.mean()-P[6]*math.Sqrt(b.variance))
+	if lull >= q.capacity {
+		return backlog{}, nil
+	}
+	// What a bufferless link would lose is what a queue must later drain.
+	b.drain, b.cells = q.capacity-lull, min(1/q.decay(m.Source), P[7]*q.buffer/2, maxBacklog)
+	b.draining = min(0.5, P[8]*overflow*m.mean()/b.drain)
+	b.rate = max(0, b.rate-(m.mean()-lull))
+	return b, nil
+}
+
+// maxBacklog stands for the queue of an overloaded link with no limit, in cells.
+const maxBacklog = 1e12
+
+// origin is a queue that some of a link's flows have passed.
+type origin struct{ link, class int }
+
+// rushes returns on-off sources that stand for the cells that earlier links let go.
+// Only the part of a backlog that other flows cause counts: a flow's own bursts are
+// in its traffic already.
+func (s *solver) rushes(j int, streams []stream) (rushes []Part) {
+	type passed struct{ rate, variance float64 }
+	var origins []origin
+	from := map[origin]passed{}
+	for i, v := range s.visits[j] {
+		variance := streams[i].sources * sum(streams[i].parts(), Part.variance)
+		for _, hop := range s.Flows[v.flow].Hops[:v.hop] {
+			o := origin{hop.Link, s.class(v.flow, hop.Link)}
+			p, known := from[o]
+			if !known {
+				origins = append(origins, o)
+			}
+			from[o] = passed{p.rate + streams[i].rate(), p.variance + variance}
+		}
+	}
+	for _, o := range origins {
+		b, p := s.backlogs[o.link][o.class], from[o]
+		if b.draining == 0 || p.rate == 0 {
+			continue
+		}
+		foreign, share := 1-p.variance/b.variance, p.rate/max(b.rate, p.rate)
+		if foreign > 1e-3 {
+			rate, cells := share*b.drain*math.Sqrt(foreign), share*b.cells*math.Sqrt(foreign)
+			rushes = append(rushes, Part{Count: 1, Rate: rate, Activity: b.draining, SwitchRate: rate / cells / (1 - b.draining)})
+		}
+	}
+	return rushes
+}
+
+// leastLoss returns the lower of two estimates for link j. One takes the streams as
+// their sources send them, with the rushes. The other takes each link that feeds j,
+// and that its streams could fill, to send without pause.
+func (s *solver) leastLoss(ctx context.Context, j int, q queue, streams []stream) (loss, error) {
+	m := newMix(streams)
+	l, err := q.loss(ctx, m)
+	if err != nil || m.mean() == 0 {
+		return l, err
+	}
+	if rushes := s.rushes(j, streams); len(rushes) > 0 && q.buffer > 0 {
+		if l, err = q.withRushes(ctx, m, rushes, l); err != nil {
+			return l, err
+		}
+	}
+	capped, helps := s.capped(j, streams)
+	if !helps {
+		return l, nil
+	}
+	bound, err := q.loss(ctx, capped)
+	scale := capped.mean() / m.mean()
+	bound.burst, bound.cell = bound.burst*scale, bound.cell*scale
+	if bound.total() < l.total() {
+		return bound, err
+	}
+	return l, err
+}
+
+// withRushes raises the loss l of m by as much as the rushes raise its approximation.
+func (q queue) withRushes(ctx context.Context, m mix, rushes []Part, l loss) (loss, error) {
+	// The cells of a rush are not new, so the link speeds up to make room for them.
+	faster := queue{q.capacity + sum(rushes, Part.mean), q.buffer}
+	rushed := newMix([]stream{{Source: m.Source, sources: 1}, {Source: Source{Paced: rushes}, sources: 1}})
+	rushed.clocks = m.clocks
+	after, err := faster.multiplexer(rushed.parts()).ApproximateLoss(ctx, faster.fluidRoom(rushed))
+	if err != nil {
+		return l, err
+	}
+	before, err := q.multiplexer(m.parts()).ApproximateLoss(ctx, q.fluidRoom(m))
+	l.burst += P[9] * max(0, after.Loss*rushed.mean()/m.mean()-before.Loss) * math.Sqrt((l.burst+leastRate)/(before.Loss+leastRate))
+	return l, err
+}
+
+// capped replaces the streams that come by each link with one at that link's speed,
+// if they could pass it. It reports whether that is a change, and no overload.
+func (s *solver) capped(j int, streams []stream) (m mix, helps bool) {
+	var capped []stream
+	byFeeder := map[int][]stream{}
+	for i, v := range s.visits[j] {
+		if hops := s.Flows[v.flow].Hops; v.hop > 0 && s.Links[hops[v.hop-1].Link].Cells {
+			byFeeder[hops[v.hop-1].Link] = append(byFeeder[hops[v.hop-1].Link], streams[i])
+		} else {
+			capped = append(capped, streams[i])
+		}
+	}
+	for _, feeder := range slices.Sorted(maps.Keys(byFeeder)) {
+		capped = append(capped, stream{Source: Source{Paced: []Part{Steady(s.Links[feeder].CellRate)}}, sources: 1})
+	}
+	m = newMix(capped)
+	return m, len(byFeeder) > 0 && m.mean() <= (1+1e-12)*s.Links[j].CellRate
+}
