@@ -11,7 +11,7 @@ import (
 	"github.com/teletraffic/teletraffic/matrixgeo"
 )
 
-var P = []float64{0.6, 2, 0.5, 0.5, 0.3, 1, 1, 1, 1, 1}
+var P = []float64{0.6, 2, 0.5, 0.5, 0.5, 1, 1, 1, 1, 1, 4, 1, 1, 1}
 
 // MaxPhases is the most phases for which the fluid queue is solved exactly.
 const MaxPhases = 5000
@@ -133,21 +133,31 @@ func (q queue) cellLoss(ctx context.Context, m mix, burst float64) (float64, err
 		// The logarithm of a loss is about convex in the buffer, and so under its chord.
 		part := taken / q.buffer
 		bursts := math.Pow(burst, 1-part)*math.Pow(max(bufferless, burst), part) - burst
-		least = min(least, max(0, bursts)+math.Pow(random, 1-part)+allRandom.Loss*math.Exp(-rarity))
+		least = min(least, max(0, bursts)+math.Pow(random, 1-part)+allRandom.Loss*(1+P[10]*rarity)*math.Exp(-rarity))
 	}
 	return least, nil
 }
 
-// randomLoss returns the loss at cell scale if the steady paced cells were a fluid.
+// randomLoss returns the loss at cell scale if the paced cells were a fluid. A steady
+// fluid only slows the link. One that switches is taken either to be always at its
+// peak or to be random after all, whichever does less harm.
 func (q queue) randomLoss(ctx context.Context, m mix) (float64, error) {
 	if len(m.Random) == 0 {
 		return 0, nil
 	}
-	rest := slices.Concat(slices.DeleteFunc(slices.Clone(m.Paced), Part.steady), m.Random)
-	share := sum(rest, Part.mean) / m.mean()
-	if q.capacity -= (1 - share) * m.mean(); q.capacity < leastRate {
-		return share, nil
+	beside := func(fluid float64, parts []Part) (float64, error) {
+		slowed := queue{q.capacity - fluid, q.buffer}
+		if slowed.capacity <= max(leastRate, sum(parts, Part.mean)) {
+			return 1, nil
+		}
+		r, err := slowed.multiplexer(parts).CellScaleLoss(ctx, q.buffer)
+		return r.Loss * sum(parts, Part.mean) / m.mean(), err
 	}
-	r, err := q.multiplexer(rest).CellScaleLoss(ctx, q.buffer)
-	return share * r.Loss, err
+	switching := slices.DeleteFunc(slices.Clone(m.Paced), Part.steady)
+	asRandom, err := beside(sum(m.Paced, Part.floor), slices.Concat(switching, m.Random))
+	if peak := sum(m.Paced, Part.peak); err == nil && len(switching) > 0 && peak+sum(m.Random, Part.peak) < q.capacity {
+		atPeak, err := beside(peak, m.Random)
+		return min(asRandom, atPeak), err
+	}
+	return asRandom, err
 }

@@ -30,6 +30,7 @@ func Steady(rate float64) Part { return Part{Count: 1, Rate: rate, Activity: 1} 
 func (p Part) peak() float64     { return p.Count * p.Rate }
 func (p Part) mean() float64     { return p.peak() * p.Activity }
 func (p Part) variance() float64 { return p.mean() * p.Rate * (1 - p.Activity) }
+func (p Part) floor() float64    { return p.peak() * math.Floor(p.Activity) }
 func (p Part) steady() bool      { return p.Activity >= 1 }
 
 func sum(parts []Part, of func(Part) float64) (total float64) {

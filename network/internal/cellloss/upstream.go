@@ -68,8 +68,7 @@ func (s *solver) backlog(ctx context.Context, j, class int) (b backlog, err erro
 	if b.variance = sum(parts, Part.variance); err != nil || overflow == 0 || b.variance == 0 {
 		return backlog{}, err
 	}
-	floor := sum(parts, func(p Part) float64 { return math.Floor(p.Activity) * p.peak() })
-	lull := max(floor, m.mean()-P[6]*math.Sqrt(b.variance))
+	lull := max(sum(parts, Part.floor), m.mean()-P[6]*math.Sqrt(b.variance))
 	if lull >= q.capacity {
 		return backlog{}, nil
 	}
