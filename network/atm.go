@@ -1,15 +1,21 @@
 package network
 
 import (
+	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
-// CellPayloadBytes is what an ATM cell carries, after its header.
-const CellPayloadBytes = 48
+const (
+	// CellBytes is the length of an ATM cell.
+	CellBytes = 53
+	// CellPayloadBytes is what a cell carries, after its header.
+	CellPayloadBytes = 48
+)
 
 const cellBits = 8 * CellBytes
 
@@ -33,6 +39,36 @@ func ATMLink(from, to string, cellRate float64, bufferCells int) Link {
 	return Link{From: from, To: to, BitRate: cellBits * cellRate, Discipline: Priority, BufferPackets: bufferCells, ATM: true}
 }
 
+// checkCells requires a circuit that crosses an ATM link to send cells.
+func (n Network) checkCells(c *check.Checker, i int, route []int) {
+	at := slices.IndexFunc(route, func(j int) bool { return n.Links[j].ATM })
+	if at < 0 {
+		return
+	}
+	circuit := n.Circuits[i]
+	fail := func(field string, got any, want string) {
+		c.At("Circuits", i, circuit.Label())
+		c.Fail(field, fmt.Sprint(got), fmt.Sprintf("%s, since %q is an ATM link", want, n.Links[route[at]].Label()))
+	}
+	switch t := circuit.Traffic.(type) {
+	case PacketTrace:
+		if k := slices.IndexFunc(t.PacketBytes, func(bytes float64) bool { return bytes != CellBytes }); k >= 0 {
+			fail(fmt.Sprintf("Traffic.PacketBytes[%d]", k), t.PacketBytes[k], "53")
+		}
+	case FrameTrace:
+		if t.MaxPacketBytes != CellBytes {
+			fail("Traffic.MaxPacketBytes", t.MaxPacketBytes, "53")
+		}
+		if k := slices.IndexFunc(t.FrameBytes, func(bytes float64) bool { return math.Mod(bytes, CellBytes) != 0 }); k >= 0 {
+			fail(fmt.Sprintf("Traffic.FrameBytes[%d]", k), t.FrameBytes[k], "a multiple of 53")
+		}
+	default:
+		if lo, hi := circuit.PacketBytes.Bounds(); lo != CellBytes || hi != CellBytes {
+			fail("PacketBytes", circuit.PacketBytes, "a constant 53")
+		}
+	}
+}
+
 // ATMCategory is a service category. Its value is the [Circuit.Priority] that
 // switches usually give it.
 type ATMCategory int
@@ -49,9 +85,21 @@ const (
 )
 
 // ATMCircuit returns a circuit of cells, at the priority of its category. The
-// traffic's bit rates count all 53 bytes of a cell.
+// traffic's bit rates count all 53 bytes of a cell, and a trace must be one of cells.
 func ATMCircuit(from, to string, category ATMCategory, traffic Traffic) Circuit {
-	return Circuit{From: from, To: to, Traffic: traffic, PacketBytes: teletraffic.Constant(CellBytes), Priority: int(category)}
+	c := Circuit{From: from, To: to, Traffic: traffic, Priority: int(category)}
+	if !c.playsTrace() {
+		c.PacketBytes = teletraffic.Constant(CellBytes)
+	}
+	return c
+}
+
+func (c Circuit) playsTrace() bool {
+	switch c.Traffic.(type) {
+	case PacketTrace, FrameTrace:
+		return true
+	}
+	return false
 }
 
 // ATMContract is the traffic contract of an ATM connection.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/matrixgeo"
 	"github.com/teletraffic/teletraffic/network/internal/cellloss"
 	"github.com/teletraffic/teletraffic/network/internal/spitzer"
 )
@@ -26,6 +28,10 @@ func (n Network) refineCellLoss(ctx context.Context, model reduced, res *Result)
 		return err
 	}
 	for j, outcome := range outcomes {
+		if l := n.Links[j]; l.ATM && l.limited() && !cells.Links[j].Wanted {
+			res.Warnings = append(res.Warnings, n.linkWarning(teletraffic.WarnWeakMethod, j,
+				"it carries a trace, which shows nothing of rare loss, so its loss is found as on any other link; FitVideo makes a model of a trace"))
+		}
 		if outcome.Approximate {
 			res.Warnings = append(res.Warnings, n.linkWarning(teletraffic.WarnFallback, j, fmt.Sprintf(
 				"the traffic has over %d phases, so cell loss is from the many-sources approximation, which errs high", cellloss.MaxPhases)))
@@ -43,7 +49,7 @@ func (n Network) refineCellLoss(ctx context.Context, model reduced, res *Result)
 func (n Network) cellModel(ctx context.Context, res Result) (cellloss.Model, error) {
 	m := cellloss.Model{Links: make([]cellloss.Link, len(n.Links)), Flows: make([]cellloss.Flow, len(n.Circuits))}
 	for j, l := range n.Links {
-		m.Links[j] = cellloss.Link{CellRate: l.Capacity() / cellBits, Buffer: math.Inf(1), Priority: l.Discipline == Priority, Cells: l.ATM}
+		m.Links[j] = cellloss.Link{CellRate: l.Capacity() / cellBits, Buffer: math.Inf(1), Priority: l.Discipline == Priority, Cells: l.ATM, Wanted: l.ATM && l.limited()}
 		if l.BufferBytes > 0 {
 			m.Links[j].Buffer = math.Floor(l.BufferBytes / CellBytes)
 		}
@@ -62,9 +68,29 @@ func (n Network) cellModel(ctx context.Context, res Result) (cellloss.Model, err
 		m.Flows[i] = cellloss.Flow{Class: c.Priority, Sources: float64(c.Sources()), Source: cellSource(c)}
 		for _, hop := range res.Circuits[i].Hops {
 			m.Flows[i].Hops = append(m.Flows[i].Hops, cellloss.Hop{Link: hop.Link, Wait: min(hop.WaitSeconds, maxSeconds), Loss: hop.Loss})
+			if c.playsTrace() {
+				m.Links[hop.Link].Wanted = false
+			}
 		}
 	}
 	return m, nil
+}
+
+// CellTraffic returns all of a circuit's sources in the terms of package matrixgeo,
+// in 53-byte cells a second. With it, a [matrixgeo.Multiplexer] finds the least
+// capacity or buffer for a link.
+//
+// It keeps how the rate changes, but not how cells are spaced: [Poisson] traffic
+// becomes a constant rate. A trace has no such model and is refused; see [FitVideo].
+func (c Circuit) CellTraffic() (matrixgeo.Traffic, error) {
+	faults := check.New(packageName)
+	if c.validate(faults); c.playsTrace() {
+		faults.Fail("Traffic", "a trace", "a modelled source, such as FitVideo gives")
+	}
+	if faults.Err() != nil {
+		return nil, faults.Err()
+	}
+	return cellSource(c).Traffic(float64(c.Sources())), nil
 }
 
 // cellSource describes one of a circuit's sources.

@@ -50,22 +50,6 @@ func (n Network) routes(ctx context.Context) ([][]int, error) {
 	return routes, nil
 }
 
-// CellBytes is the length of an ATM cell.
-const CellBytes = 53
-
-// checkCells requires a circuit that crosses an ATM link to send cells.
-func (n Network) checkCells(c *check.Checker, circuit int, route []int) {
-	at := slices.IndexFunc(route, func(j int) bool { return n.Links[j].ATM })
-	if at < 0 {
-		return
-	}
-	lengths := n.Circuits[circuit].PacketBytes
-	if lo, hi := lengths.Bounds(); lo != CellBytes || hi != CellBytes {
-		c.At("Circuits", circuit, n.Circuits[circuit].Label())
-		c.Fail("PacketBytes", lengths.String(), fmt.Sprintf("a constant 53, since %q is an ATM link", n.Links[route[at]].Label()))
-	}
-}
-
 // ambiguous stands for a label that unnamed parallel links share.
 const ambiguous = -1
 

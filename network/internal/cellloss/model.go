@@ -27,13 +27,12 @@ type Link struct {
 	// Buffer counts the cell being sent. It is +Inf if there is no limit.
 	Buffer   float64
 	Priority bool
-	// Cells marks a link that sends one cell at a time. If it also has a limit, its
-	// losses are found; any other link keeps those that it was given.
+	// Cells marks a link that sends one cell at a time.
 	Cells bool
+	// Wanted asks for the losses of such a link, which must have a limit. Any other
+	// link keeps those that it was given.
+	Wanted bool
 }
-
-// Solved reports whether the link's losses are found.
-func (l Link) Solved() bool { return l.Cells && !math.IsInf(l.Buffer, 1) }
 
 // Flow is some equal sources on one route.
 type Flow struct {
@@ -78,7 +77,7 @@ const (
 	tolerance = 1e-3
 )
 
-// Solve replaces the Loss of every hop on a link that is Solved. It sweeps over the
+// Solve replaces the Loss of every hop on a link that is Wanted. It sweeps over the
 // links until the traffic that reaches each is what the earlier ones let through.
 func (m Model) Solve(ctx context.Context) ([]Outcome, error) {
 	s := newSolver(m)
@@ -90,7 +89,7 @@ func (m Model) Solve(ctx context.Context) ([]Outcome, error) {
 	for sweep := range maxSweeps {
 		var stale []int
 		for j, l := range m.Links {
-			if l.Solved() && s.changed(j, solvedFor[j]) {
+			if l.Wanted && s.changed(j, solvedFor[j]) {
 				stale = append(stale, j)
 			}
 		}

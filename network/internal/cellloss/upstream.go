@@ -32,7 +32,7 @@ func (s *solver) class(flow, j int) int {
 	return 0
 }
 
-// describeBacklogs covers every link and class that a flow meets before a solved link.
+// describeBacklogs covers every link and class that a flow meets before a Wanted link.
 func (s *solver) describeBacklogs(ctx context.Context) error {
 	s.backlogs = make([]map[int]backlog, len(s.Links))
 	return parallel.For(ctx, len(s.Links), func(j int) (err error) {
@@ -42,7 +42,7 @@ func (s *solver) describeBacklogs(ctx context.Context) error {
 			if _, known := s.backlogs[j][class]; known {
 				continue
 			}
-			if slices.ContainsFunc(s.Flows[v.flow].Hops[v.hop+1:], func(h Hop) bool { return s.Links[h.Link].Solved() }) {
+			if slices.ContainsFunc(s.Flows[v.flow].Hops[v.hop+1:], func(h Hop) bool { return s.Links[h.Link].Wanted }) {
 				if s.backlogs[j][class], err = s.backlog(ctx, j, class); err != nil {
 					return err
 				}
