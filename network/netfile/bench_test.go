@@ -3,6 +3,7 @@ package netfile
 import (
 	"fmt"
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -59,9 +60,28 @@ func (s synthetic) read(r io.Reader) (err error) {
 	return err
 }
 
+func TestMemoryIsLinear(t *testing.T) {
+	for _, s := range synthetics {
+		allocated := func(scale int) float64 {
+			in := strings.NewReader(s.text(scale))
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
+			if err := s.read(in); err != nil {
+				t.Fatal(s.name, err)
+			}
+			runtime.ReadMemStats(&after)
+			return float64(after.TotalAlloc - before.TotalAlloc)
+		}
+		// Long slices grow in smaller steps than short ones, and so are copied more.
+		if ratio := allocated(10) / allocated(1); ratio > 12 {
+			t.Errorf("%s: ten times the input takes %.1f times the memory", s.name, ratio)
+		}
+	}
+}
+
 func BenchmarkRead(b *testing.B) {
 	for _, s := range synthetics {
-		for _, scale := range []int{1, 10, 100} {
+		for _, scale := range []int{1, 10} {
 			b.Run(fmt.Sprintf("%s/x%d", s.name, scale), func(b *testing.B) {
 				text := s.text(scale)
 				b.SetBytes(int64(len(text)))

@@ -162,9 +162,14 @@ func (t *table) withUnits(v vocabulary, header row) row {
 		merged, units := row{next.line, slices.Clone(header.cells)}, 0
 		for i, heading := range header.cells {
 			if unit := strings.Trim(next.cell(i), "-–()[]"); unit != "" {
-				merged.cells[i] += " " + unit
-				if role := v.identify(heading).role; role == fromRole || role == toRole || !isWord(unit) {
+				c := v.identify(heading)
+				if c.role == fromRole || c.role == toRole || !isWord(unit) {
 					return header
+				}
+				if c.unit == 0 {
+					merged.cells[i] += " (" + unit + ")"
+				} else if again := v.identify(unit); again.unit != 0 && again.unit != c.unit {
+					t.fail(next.line, "the unit %s is not that of its heading, %s", quote(unit), quote(heading))
 				}
 				units++
 			}

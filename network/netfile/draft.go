@@ -14,7 +14,7 @@ type draft struct {
 	*source
 	nodes  []draftNode
 	byID   map[string]int
-	links  []draftLink
+	links  []*draftLink
 	matrix Matrix
 	paths  []draftPath
 	flat   bool // the coordinates are said not to be geographic
@@ -120,6 +120,7 @@ func (d *draft) nameNodes(f *File) {
 		uses[cmp.Or(node.label, node.id)]++
 	}
 	names := make(namer, len(d.nodes))
+	f.Network.Nodes = make([]network.Node, 0, len(d.nodes))
 	var renamed []string
 	for _, node := range d.nodes {
 		name := cmp.Or(node.label, node.id)
@@ -152,13 +153,13 @@ func (d *draft) placeNodes(f *File) {
 
 func (d *draft) settlePropagation(nodes []network.Node) {
 	measured, unknown := 0, 0
-	for i, l := range d.links {
+	for _, l := range d.links {
 		from, to := nodes[d.byID[l.From]], nodes[d.byID[l.To]]
-		d.links[i].From, d.links[i].To = from.Name, to.Name
+		l.From, l.To = from.Name, to.Name
 		switch {
 		case l.timed:
 		case from.Position != nil && to.Position != nil:
-			d.links[i].PropagationSeconds = from.Position.FibreSeconds(*to.Position)
+			l.PropagationSeconds = from.Position.FibreSeconds(*to.Position)
 			measured++
 		default:
 			unknown++
@@ -205,13 +206,14 @@ func (d *draft) settleDirections() {
 	default:
 		d.assume(AboutDirection, "links are taken as duplex, with the full speed in each direction")
 	}
-	for i := range d.links {
-		d.links[i].direction = cmp.Or(d.links[i].direction, direction)
+	for _, l := range d.links {
+		l.direction = cmp.Or(l.direction, direction)
 	}
 }
 
 func (d *draft) addLinks(f *File) {
 	labels := make(namer, 2*len(d.links))
+	f.reserve(len(d.links))
 	for _, l := range d.links {
 		l.span.InstalledBitRate = l.BitRate
 		f.addSpan(l.span, l.Link, l.direction == Duplex)
@@ -221,6 +223,11 @@ func (d *draft) addLinks(f *File) {
 			f.Network.Links[i].Name = label
 		}
 	}
+}
+
+// reserve makes room for spans, whose links would be costly to copy as they grew.
+func (f *File) reserve(spans int) {
+	f.Spans, f.Network.Links = make([]Span, 0, spans), make([]network.Link, 0, 2*spans)
 }
 
 func (f *File) addSpan(span Span, l network.Link, duplex bool) {

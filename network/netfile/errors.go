@@ -94,6 +94,7 @@ const (
 // need only check for one where going on would be wasteful or unsafe.
 type source struct {
 	name    string
+	size    int64 // on disk, if that is known
 	text    string
 	options Options
 	assumed []Assumption

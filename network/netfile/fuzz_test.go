@@ -2,7 +2,6 @@ package netfile
 
 import (
 	"errors"
-	"io"
 	"strings"
 	"testing"
 
@@ -29,7 +28,9 @@ func fuzzNetwork(f *testing.F, names ...string) {
 				grouped += len(group)
 			}
 			equal(t, "links in duplexes", grouped, len(file.Network.Links))
-			equal(t, "error in writing", WriteJSON(io.Discard, file.Network), nil)
+			var written strings.Builder
+			equal(t, "error in writing", WriteJSON(&written, file.Network), nil)
+			equal(t, "the network read again", mustRead(t, written.String(), Options{}).Network, file.Network)
 		}
 	})
 }

@@ -125,7 +125,7 @@ func (g *graphReader) addEdge(edge, attributes *element, direction Direction) {
 			g.labelled = append(g.labelled, label)
 		}
 	}
-	g.links = append(g.links, l)
+	g.links = append(g.links, &l)
 }
 
 // zooSpeed returns the speed in the Topology Zoo's own attributes, or 0.

@@ -31,6 +31,7 @@ func (s *source) readJSON() (f File) {
 		s.fail(root.line, "there are no links")
 	}
 	f.Network = doc.Network
+	f.reserve(len(doc.Links))
 	untimed := 0
 	for _, l := range doc.Links {
 		f.addSpan(Span{Name: l.Name, InstalledBitRate: l.BitRate, SetupCost: l.SetupCost, Modules: l.PriceList}, l.Link, l.Duplex)

@@ -98,8 +98,10 @@ func (w *jsonWriter) encode(v reflect.Value, f field) {
 	case kind == reflect.String && !utf8.ValidString(v.String()):
 		w.faults.Fail(f.key, strconv.Quote(v.String()), "UTF-8")
 	case kind == reflect.String, kind == reflect.Bool, kind == reflect.Int, kind == reflect.Int64:
-		text, _ := json.Marshal(v.Interface()) // these kinds cannot fail
-		w.Write(text)
+		out := json.NewEncoder(w)
+		out.SetEscapeHTML(false)
+		_ = out.Encode(v.Interface()) // these kinds cannot fail
+		w.Truncate(w.Len() - len("\n"))
 	default:
 		w.faults.Fail(f.key, "a "+v.Type().String(), "a type that a file can hold")
 	}

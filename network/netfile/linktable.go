@@ -37,7 +37,7 @@ func (d *draft) readLinkTable() {
 	for r := range t.body(header) {
 		l := t.linkIn(r, columns)
 		l.From, l.To = node(r.line, l.From), node(r.line, l.To)
-		d.links = append(d.links, l)
+		d.links = append(d.links, &l)
 		d.count(r.line, 1)
 	}
 	if len(merged) > 0 {

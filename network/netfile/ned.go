@@ -85,6 +85,6 @@ func (d *draft) readConnection(line int, statement string, channels map[string]n
 			d.addNode(line, draftNode{id: id})
 		}
 	}
-	d.links = append(d.links, l)
+	d.links = append(d.links, &l)
 	return true
 }

@@ -3,8 +3,11 @@ package netfile
 import (
 	"archive/tar"
 	"bytes"
+	"errors"
 	"io/fs"
 	"math"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -125,6 +128,8 @@ func TestFaultsNameLineAndCause(t *testing.T) {
 		{`<!DOCTYPE g [<!ENTITY e "x">]><graphml>&e;</graphml>`, "bad XML"},
 		{"<html/>", `the XML is a "html"`},
 		{"from,to,speed\na,b,100\n", "line 2: \"speed\" is \"100\", with no unit"},
+		{"from,to,Mbps\n,,Gbit/s\na,b,5\n", `line 2: the unit "Gbit/s" is not that of its heading`},
+		{"from,to,delay\n,,furlongs\na,b,5\n", "the unit in \"delay (furlongs)\" is not known"},
 		{"from,to,delay\na,b,5\n", "no unit"},
 		{"from,to,SPEED (MB/S)\na,b,5\n", "bits or bytes"},
 		{"from,to,Mbps,capacity\na,b,5,6\n", `both "Mbps" and "capacity"`},
@@ -170,6 +175,17 @@ func TestLimits(t *testing.T) {
 	tar.NewWriter(&header).WriteHeader(&tar.Header{Name: "a.xml", Size: MaxFileBytes + 1})
 	_, err := ReadMatrices(&header, Options{})
 	refused(t, err, teletraffic.ErrTooLarge, "bytes in a member")
+
+	// A file on disk is refused by its size, before its zeros are read.
+	sparse, err := os.Create(filepath.Join(t.TempDir(), "sparse"))
+	if err != nil || sparse.Truncate(MaxFileBytes+5) != nil {
+		t.Fatal("cannot make a large file", err)
+	}
+	defer sparse.Close()
+	_, err = Read(sparse, Options{})
+	if large, ok := errors.AsType[*teletraffic.TooLargeError](err); !ok || large.Size != MaxFileBytes+5 {
+		t.Errorf("got %v, want the size of the file", err)
+	}
 
 	// A megabyte of gzip that would inflate to a gigabyte.
 	_, err = Read(strings.NewReader(strings.Repeat(gzipped(strings.Repeat(" ", 1<<20)), 1<<10)), Options{})

@@ -182,7 +182,7 @@ func (p *sndlibScanner) readLink() {
 	p.list(func() {
 		l.span.Modules = append(l.span.Modules, Module{BitRate: p.value("a module's capacity", p.unit), Cost: p.value("a module's cost", 1)})
 	})
-	p.links = append(p.links, l)
+	p.links = append(p.links, &l)
 }
 
 func (p *sndlibScanner) readDemand() {

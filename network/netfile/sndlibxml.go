@@ -62,7 +62,7 @@ func (d *draft) readXMLLink(e *element, unit float64) {
 	for module := range e.child("additionalmodules").all("addmodule") {
 		l.span.Modules = append(l.span.Modules, Module{BitRate: d.requiredAmount(module, "capacity", unit), Cost: d.requiredAmount(module, "cost", 1)})
 	}
-	d.links = append(d.links, l)
+	d.links = append(d.links, &l)
 }
 
 func (d *draft) readXMLDemand(e *element, unit float64) {

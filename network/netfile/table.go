@@ -47,6 +47,15 @@ func (r row) filled() int {
 	return n
 }
 
+// isRule reports whether the row only decorates a table: a line of dashes across
+// it, or the fence of a Markdown block.
+func (r row) isRule() bool {
+	if len(r.cells) == 1 {
+		return strings.HasPrefix(r.cells[0], "```") || strings.HasPrefix(r.cells[0], "---")
+	}
+	return !slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Trim(cell, "-–—=") != "" })
+}
+
 const (
 	// maxPreamble is the most rows of titles and notes above a header.
 	maxPreamble = 100
@@ -92,7 +101,7 @@ func (t *table) rowsAfter(line int) iter.Seq[row] {
 			for i, cell := range r.cells {
 				r.cells[i] = strings.TrimSpace(cell)
 			}
-			if r.line > line && r.filled() > 0 && !(t.ok() && yield(r)) {
+			if r.line > line && r.filled() > 0 && !r.isRule() && !(t.ok() && yield(r)) {
 				return
 			}
 		}

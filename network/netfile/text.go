@@ -29,7 +29,8 @@ func newSource(r io.Reader, options Options) *source {
 	}
 	if file, ok := r.(fs.File); ok {
 		if info, err := file.Stat(); err == nil {
-			s.within(0, "bytes", info.Size(), MaxArchiveBytes)
+			s.size = info.Size()
+			s.within(0, "bytes", s.size, MaxArchiveBytes)
 		}
 	}
 	return s
@@ -71,7 +72,7 @@ func (s *source) failToRead(err error) {
 }
 
 func (s *source) readAll(r io.Reader) []byte {
-	if !s.ok() {
+	if !s.within(0, "bytes", s.size, MaxFileBytes) {
 		return nil
 	}
 	data, err := io.ReadAll(io.LimitReader(r, MaxFileBytes+1))
