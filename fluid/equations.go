@@ -54,7 +54,7 @@ func newEquations(l *layout, tableau ode.Tableau, stiff bool) *equations {
 		}
 	}
 	e.pieces = make([]piece, len(e.delayed))
-	e.history.width, e.history.bounds = len(e.delayed), []float64{0}
+	e.history.width, e.history.bounds, e.history.recent = len(e.delayed), []float64{0}, make([]int, len(e.delayed))
 	return e
 }
 
