@@ -212,7 +212,7 @@ func (n *node) passing() float64 {
 	if n.load > 1 && n.logLoss <= n.logExcess() {
 		return 1 / n.load
 	}
-	return math.Abs(math.Expm1(n.logLoss))
+	return min(math.Abs(math.Expm1(n.logLoss)), 1/n.load)
 }
 
 // logPassed keeps the digits of a rare loss, which passing rounds away.
