@@ -89,7 +89,7 @@ func studies() []study {
 		file: "variance", title: "Variable traffic is lost well below capacity",
 		conditions: fmt.Sprintf("After Stepanenko et al., Figure 2(b): their formula by the arrivals' variance/rate, at b = %g.", usualSensitivity),
 	}
-	for _, ratio := range []float64{0.05, 0.1, 0.2, 0.5} {
+	for _, ratio := range []float64{0.5, 0.2, 0.1, 0.05} {
 		byVariance.variants = append(byVariance.variants, variant{fmt.Sprintf("ratio %g", ratio), usualSensitivity, ratio, fokkerplanck.CoNormal, true})
 	}
 	return []study{bySensitivity, byVariance, {

@@ -38,7 +38,7 @@ func TestTitlesAreTrue(t *testing.T) {
 		rising []int // the curves, from the least loss to the most
 	}{
 		{0, 0.6, []int{3, 2, 1, 0}}, {0, 1.4, []int{3, 2, 1, 0}},
-		{1, 0.6, []int{0, 1, 2, 3}}, {1, 1, []int{0, 1, 2, 3}},
+		{1, 0.6, []int{3, 2, 1, 0}}, {1, 1, []int{3, 2, 1, 0}},
 		{2, 0.6, []int{0, 2}}, {2, 1.2, []int{2, 0}},
 	} {
 		s := studies()[claim.study]
