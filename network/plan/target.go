@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/infjson"
 	"github.com/teletraffic/teletraffic/network"
 )
 
@@ -12,7 +13,8 @@ const packageName = "plan"
 
 // Target is the service that a circuit must get, from end to end. A limit left
 // at zero does not apply. Whatever its Target, a circuit whose packets queue
-// without bound misses it.
+// without bound misses it, and so does one that crosses an overloaded link with
+// no limit on its Loss.
 type Target struct {
 	_ [0]func()
 
@@ -54,8 +56,8 @@ const (
 	TailDelay Measure = "tail delay"
 	// Loss is limited by [Target.Loss].
 	Loss Measure = "loss"
-	// Load is that of the busiest link on the route, with a limit of 1. It is
-	// reported for a circuit that queues without bound.
+	// Load is that of the busiest link or switch on the route. It is reported for
+	// a circuit that meets an overload, or that would pass [Speeds.MaxLoad].
 	Load Measure = "load"
 )
 
@@ -69,7 +71,7 @@ type Miss struct {
 	// Measure is what the circuit misses by the greatest factor.
 	Measure Measure
 	// Value and Limit are what it gets and what it should: in seconds for a
-	// delay, and otherwise shares.
+	// delay, and otherwise shares. Limit is after any [Design.Margin].
 	Value, Limit float64
 	// Link is an index into the network's Links: the hop that adds most to
 	// Value, propagation aside.
@@ -84,6 +86,9 @@ func (m Miss) String() string {
 	}
 	return fmt.Sprintf("%s: %s is %.4g%s, limit %.4g%s", check.Place("Circuits", m.Circuit, m.Name), m.Measure, m.Value, unit, m.Limit, unit)
 }
+
+// MarshalJSON writes an infinite Value as the string "+Inf".
+func (m Miss) MarshalJSON() ([]byte, error) { return infjson.Marshal(m) }
 
 // met reports whether a circuit meets the target.
 func (t Target) met(c network.CircuitResult) bool {
