@@ -1,6 +1,10 @@
 package sim
 
-import "math"
+import (
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/check"
+)
 
 // tick is simulated time. It is an integer so that ties are exact: packets
 // sent back to back reach an equal link just as it becomes free.
@@ -32,11 +36,15 @@ func round(ticks float64) tick {
 	return endOfTime
 }
 
-// ticksPerSecond chooses the clock for events as short as shortest seconds in
+// chooseClock returns the ticks a second for events as short as shortest seconds in
 // a replication of horizon seconds. A byte on the fastest link takes a number
 // of ticks with many small factors, so that on links whose speeds are in simple
 // ratios sending times are whole numbers too.
-func ticksPerSecond(fastestBitRate, shortest, horizon float64) float64 {
+func chooseClock(fastestBitRate, shortest, horizon float64) (float64, error) {
+	c := check.New(packageName)
+	if c.Limit("times the shortest sending time or gap in one replication", horizon/shortest, maxTimeRatio); c.Err() != nil {
+		return 0, c.Err()
+	}
 	most := math.Min(finestTicks/shortest, plannedTicks/horizon)
 	rate := fastestBitRate / 8
 	for rate > most {
@@ -46,5 +54,5 @@ func ticksPerSecond(fastestBitRate, shortest, horizon float64) float64 {
 	for i := 0; rate*factors[i] <= most; i = (i + 1) % len(factors) {
 		rate *= factors[i]
 	}
-	return rate
+	return rate, nil
 }

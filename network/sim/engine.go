@@ -76,6 +76,9 @@ type engine struct {
 	// cutShort records that a measured packet outlasted the sources.
 	cutShort bool
 
+	// course is nil except in a Transient.
+	course *course
+
 	events   int
 	meter    *parallel.Meter
 	reported float64 // the share of this replication that meter knows of

@@ -94,6 +94,16 @@ func (r ratio) share() Estimate {
 	return e
 }
 
+// proportion is share for an x that cannot pass y, and may rarely fall short of it.
+func (r ratio) proportion() Estimate {
+	e := r.share()
+	if e.Value > 0.5 {
+		rest := ratio{r.y - r.x, r.yy - 2*r.xy + r.xx, r.yy - r.xy, r.y, r.yy}
+		e.HalfWidth = rest.share().HalfWidth
+	}
+	return e
+}
+
 // rate is estimate for an amount x over a time y. If x is 0, the time may
 // simply have been too short.
 func (r ratio) rate() Estimate {

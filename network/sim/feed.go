@@ -15,6 +15,8 @@ type feed struct {
 	calendar       calendar // a slot for each sender
 	ready          [feedAhead]birth
 	taken          uint
+	// skipped is the number of places at the start of ready that are not used.
+	skipped uint
 }
 
 const feedAhead = 64
@@ -73,14 +75,14 @@ func (f *feed) take() birth {
 }
 
 func (f *feed) refill() {
-	for i := range f.ready {
+	for i := f.skipped; i < feedAhead; i++ {
 		due := f.calendar.first()
 		s := &f.senders[due.slot]
 		bytes, gap := s.next(f.random)
 		f.calendar.set(due.slot, min(due.at, endOfTime)+round(gap*f.ticksPerSecond))
 		f.ready[i] = birth{due.at, bytes, s.circuit}
 	}
-	f.taken = 0
+	f.taken = f.skipped
 }
 
 // silence stops all sources until the next restart.

@@ -15,6 +15,8 @@ const (
 	roughPrecision = 0.2
 )
 
+const silentCircuit = "the circuit sends nothing, so its delay and loss were not measured"
+
 // verdict says what is wrong with a run.
 type verdict struct {
 	warnings []teletraffic.Warning
@@ -75,7 +77,7 @@ func (p *planner) judgeCircuit(v *verdict, s *summary, res Result, i int) {
 	place := check.Place("Circuits", i, c.name)
 	switch precision := s.precision(i); {
 	case c.sources == 0:
-		v.warn(teletraffic.WarnShortSample, place, "the circuit sends nothing, so its delay and loss were not measured")
+		v.warn(teletraffic.WarnShortSample, place, silentCircuit)
 	case packets < fairPackets:
 		v.tooShort(fairPackets/max(packets, 1), place, fmt.Sprintf("only %.0f packets got through, too few to trust", packets))
 	case res.MeasuredSeconds < c.sampleSeconds:

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -57,6 +58,14 @@ func (l *linkLayout) secondsPerByte() float64 { return 8 / l.BitRate }
 // workPerByte is the time that a byte takes from all the link's lines together.
 func (l *linkLayout) workPerByte() float64 { return 8 / l.Capacity() }
 
+// meanBytes returns the mean length of the packets offered, or 1 if there is none.
+func (l *linkLayout) meanBytes() float64 {
+	if l.load == 0 {
+		return 1
+	}
+	return l.load / l.packetRate / l.workPerByte()
+}
+
 // servingSeconds returns the time that a packet spends being sent or processed.
 func (c *circuitLayout) servingSeconds(bytes float64) float64 {
 	return c.processing + bytes*c.secondsPerByte
@@ -81,8 +90,10 @@ func newLayout(ctx context.Context, net network.Network) (*layout, error) {
 	n.addSwitches(net.Nodes)
 	c, traces := check.New(packageName), traceCache{}
 	for i, circuit := range net.Circuits {
-		c.At("Circuits", i, circuit.Label())
-		n.add(circuitLayout{traffic: describe(c, circuit, traces), name: circuit.Label(), route: routes[i], priority: circuit.Priority})
+		first, last := &net.Links[routes[i][0]], &net.Links[routes[i][len(routes[i])-1]]
+		name := cmp.Or(circuit.Name, first.From+"-"+last.To)
+		c.At("Circuits", i, name)
+		n.add(circuitLayout{traffic: describe(c, circuit, traces), name: name, route: routes[i], priority: circuit.Priority})
 		n.profiled = n.profiled || circuit.Profile != nil
 		c.Limit("sources to simulate", float64(n.sources), MaxSources)
 		c.Limit("links on all routes", float64(n.hops), MaxHops)

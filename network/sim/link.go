@@ -59,6 +59,9 @@ func (l *line) send(e *engine, h *hop, p packet) {
 	l.freeAt = done
 	if p.log != unmeasured {
 		h.recordSending(p, start, done)
+		if e.course != nil {
+			e.course.recordSending(h, p, start, done)
+		}
 	}
 	if h.last {
 		e.deliver(h.circuit, p, done)

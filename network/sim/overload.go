@@ -110,7 +110,7 @@ func (e *engine) checkRoom(now tick) error {
 	if held <= e.layout.room && latest < endOfTime {
 		return nil
 	}
-	if err := e.runawayQueue(now); err != nil {
+	if err := e.runawayQueue(now); err != nil && e.course == nil { // a Transient seeks no steady state
 		return err
 	}
 	if held > e.layout.room {

@@ -3,8 +3,6 @@ package sim
 import (
 	"context"
 	"math"
-
-	"github.com/teletraffic/teletraffic/internal/check"
 )
 
 // plan is the shape of one run. Its times are simulated seconds. The rules of
@@ -103,13 +101,9 @@ func (p *planner) shape(transmissions, replications float64) (plan, error) {
 	out.warmUp = min(out.span, max(out.span/spanPerWarmUp, 2*p.settling))
 
 	horizon := out.giveUp() + p.transit + p.longestBacklog(out.giveUp())
-	c := check.New(packageName)
-	c.Limit("times the shortest sending time or gap in one replication", horizon/shortest, maxTimeRatio)
-	if c.Err() != nil {
-		return plan{}, c.Err()
-	}
-	out.ticksPerSecond = ticksPerSecond(fastest, shortest, horizon)
-	return out, nil
+	var err error
+	out.ticksPerSecond, err = chooseClock(fastest, shortest, horizon)
+	return out, err
 }
 
 // longestBacklog returns the most work, in seconds, that steady overload can

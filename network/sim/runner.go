@@ -111,32 +111,36 @@ func (r *runner) run(ctx context.Context, p plan, count int, share float64) (*su
 	r.done += share
 	r.stage++
 
-	// Batches are added in order, so that rounding does not depend on which
-	// finishes first.
+	s := newSummary(r.layout)
+	build := func(batch int) *engine { return newEngine(r.layout, p, newRandom(r.seed, r.stage, batch), meter) }
+	if err := runBatches(ctx, count, build, s.add); err != nil {
+		return nil, err
+	}
+	r.learn(s)
+	return s, nil
+}
+
+// runBatches runs the replications of count engines in parallel. It gives them
+// to add in order, so that rounding does not depend on which finishes first.
+func runBatches(ctx context.Context, count int, build func(batch int) *engine, add func(*engine)) error {
 	var (
-		s        = newSummary(r.layout)
 		mu       sync.Mutex
 		finished = make(map[int]*engine)
 		added    int
 	)
-	err := parallel.For(ctx, count, func(batch int) error {
-		e := newEngine(r.layout, p, newRandom(r.seed, r.stage, batch), meter)
-		for range p.replications {
+	return parallel.For(ctx, count, func(batch int) error {
+		e := build(batch)
+		for range e.plan.replications {
 			if err := e.replicate(ctx); err != nil {
 				return err
 			}
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		for finished[batch] = e; finished[added] != nil; added++ {
-			s.add(finished[added])
+		for finished[batch] = e; finished[added] != nil && ctx.Err() == nil; added++ {
+			add(finished[added])
 			delete(finished, added)
 		}
-		return nil
+		return ctx.Err()
 	})
-	if err != nil {
-		return nil, err
-	}
-	r.learn(s)
-	return s, nil
 }

@@ -65,6 +65,9 @@ func (e *engine) drop(h *hop, p packet) {
 		return
 	}
 	e.inFlight--
+	if e.course != nil {
+		e.course.recordLoss(h, p)
+	}
 	h.lost++
 	h.lostBytes += p.bytes
 	c := h.circuit
