@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/fluid"
 	"github.com/teletraffic/teletraffic/internal/check"
@@ -100,8 +102,8 @@ func (t Transient) report(model fluidModel, solution fluid.Result) (TransientRes
 	}
 	for j, node := range solution.Nodes {
 		res.Links[j] = TransientLink{
-			Name: node.Name, Utilisation: node.Utilisation, BacklogPackets: node.MeanNumber,
-			WaitSeconds: node.MeanWait, Loss: node.Loss, LostPackets: node.Lost,
+			Name: node.Name, Utilisation: node.Utilisation, CarriedBitRate: make([]float64, len(res.TimeSeconds)),
+			BacklogPackets: node.MeanNumber, WaitSeconds: node.MeanWait, Loss: node.Loss, LostPackets: node.Lost,
 		}
 	}
 	for i := range res.Circuits {
@@ -112,6 +114,7 @@ func (t Transient) report(model fluidModel, solution fluid.Result) (TransientRes
 		}
 		for _, hop := range flow.Hops {
 			c.Hops = append(c.Hops, TransientHop{Link: hop.Node, BacklogPackets: hop.MeanNumber, WaitSeconds: hop.MeanWait, LostPackets: hop.Lost})
+			floats.AddScaled(res.Links[hop.Node].CarriedBitRate, bits, hop.Throughput)
 		}
 		last := t.Network.Links[c.Hops[len(c.Hops)-1].Link]
 		for k, seconds := range res.TimeSeconds {

@@ -39,7 +39,7 @@ type TransientCircuit struct {
 	// LostPackets is the number lost since time 0, on all links.
 	LostPackets []float64
 	// OfferedBitRate is what the circuit's sources send now, and CarriedBitRate
-	// what the last link sends of it now, in bit/s.
+	// what the last link finishes sending of it now, in bit/s.
 	OfferedBitRate, CarriedBitRate []float64
 	// Hops follow the route.
 	Hops []TransientHop
@@ -72,6 +72,8 @@ type TransientLink struct {
 	Name string
 	// Utilisation is the share of the link's lines that are sending, from 0 to 1.
 	Utilisation []float64
+	// CarriedBitRate is what the link finishes sending now, in bit/s.
+	CarriedBitRate []float64
 	// BacklogPackets is the number of packets that the link holds, counting
 	// those being sent.
 	BacklogPackets []float64
