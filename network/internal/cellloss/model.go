@@ -11,6 +11,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/parallel"
 )
@@ -66,6 +68,9 @@ type solver struct {
 	visits [][]visit // by link
 	// reached[f][k] is the share of flow f that arrives at its hop k.
 	reached [][]float64
+	// cellWaits holds, by link, the mean wait of Poisson cells at its load. A longer
+	// wait comes from bursts, and is left to backlogs.
+	cellWaits []float64
 	// backlogs describes, by link and class, the queues that bunch cells for later links.
 	backlogs []map[int]backlog
 }
@@ -94,6 +99,7 @@ func (m Model) Solve(ctx context.Context) ([]Outcome, error) {
 			}
 		}
 		if len(stale) == 0 {
+			s.shedRemainder()
 			return outcomes, nil
 		}
 		err := parallel.For(ctx, len(stale), func(i int) (err error) {
@@ -120,6 +126,10 @@ func newSolver(m Model) *solver {
 		}
 	}
 	s.thin(1)
+	for j, l := range m.Links {
+		rate := floats.Sum(s.rates(j))
+		s.cellWaits = append(s.cellWaits, rate/l.CellRate/2/max(l.CellRate-rate, leastRate))
+	}
 	return s
 }
 
@@ -133,6 +143,25 @@ func (s *solver) thin(step float64) {
 		}
 	}
 }
+
+// shedRemainder keeps an overloaded link from sending more than it can, as it might by
+// the tolerance. That only lightens the later links, so one pass is enough.
+func (s *solver) shedRemainder() {
+	s.thin(1)
+	for j, l := range s.Links {
+		sent := 0.0
+		for _, v := range s.visits[j] {
+			sent += s.rate(v) * (1 - s.hop(v).Loss)
+		}
+		if l.Wanted && sent > (1+1e-12)*l.CellRate {
+			for _, v := range s.visits[j] {
+				s.hop(v).Loss = 1 - (1-s.hop(v).Loss)*l.CellRate/sent
+			}
+		}
+	}
+}
+
+func (s *solver) hop(v visit) *Hop { return &s.Flows[v.flow].Hops[v.hop] }
 
 // rates returns the mean rate of each visit to link j.
 func (s *solver) rates(j int) []float64 {
@@ -158,7 +187,7 @@ func (s *solver) changed(j int, before []float64) bool {
 		total, change = total+rate, change+math.Abs(rate-before[i])
 	}
 	capacity := s.Links[j].CellRate
-	return change > tolerance*max(math.Abs(capacity-total), tolerance*capacity)
+	return change > tolerance*max(min(math.Abs(capacity-total), total), tolerance*capacity)
 }
 
 // stream returns a visit's traffic as its sources send it, less what has been lost.
@@ -166,7 +195,7 @@ func (s *solver) stream(v visit) stream {
 	f := &s.Flows[v.flow]
 	st := stream{sources: f.Sources, Source: f.Source.scaled(s.reached[v.flow][v.hop])}
 	for _, hop := range f.Hops[:v.hop] {
-		st.waited += hop.Wait
+		st.waited += min(hop.Wait, s.cellWaits[hop.Link])
 	}
 	return st
 }
@@ -186,7 +215,7 @@ func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
 		return Outcome{}, err
 	}
 	for i, v := range s.visits[j] {
-		s.Flows[v.flow].Hops[v.hop].Loss = shares[i]
+		s.hop(v).Loss = shares[i]
 	}
 	return Outcome{loss.approximate, slices.Clip(loss.warnings)}, nil
 }

@@ -43,6 +43,11 @@ func sum(parts []Part, of func(Part) float64) (total float64) {
 func (s Source) parts() []Part { return slices.Concat(s.Paced, s.Random) }
 func (s Source) mean() float64 { return sum(s.Paced, Part.mean) + sum(s.Random, Part.mean) }
 
+// unsteady returns all but the paced parts that are always on.
+func (s Source) unsteady() []Part {
+	return append(slices.DeleteFunc(slices.Clone(s.Paced), Part.steady), s.Random...)
+}
+
 // scaled returns the source with factor times the rate in every state.
 func (s Source) scaled(factor float64) Source {
 	s.Paced, s.Random = slices.Clone(s.Paced), slices.Clone(s.Random)

@@ -18,8 +18,9 @@ type backlog struct {
 	// draining is the share of the time for which it falls, at the rate drain,
 	// from a mean height of cells.
 	draining, drain, cells float64
-	// rate is the class's own rate meanwhile.
-	rate float64
+	// rate is the class's own rate meanwhile, and filling its rate while the queue
+	// was built. A steady flow's share of the drain and of the cells follow from them.
+	rate, filling float64
 	// variance is that of the rate of all the traffic that builds it.
 	variance float64
 }
@@ -54,11 +55,14 @@ func (s *solver) describeBacklogs(ctx context.Context) error {
 
 func (s *solver) backlog(ctx context.Context, j, class int) (b backlog, err error) {
 	var streams []stream
+	var own, higherPeak float64
 	for _, v := range s.visits[j] {
 		if c := s.class(v.flow, j); c <= class {
-			streams = append(streams, s.stream(v))
-			if c == class {
-				b.rate += s.rate(v)
+			st := s.stream(v)
+			if streams = append(streams, st); c == class {
+				own += st.rate()
+			} else {
+				higherPeak += st.sources * sum(st.parts(), Part.peak)
 			}
 		}
 	}
@@ -75,7 +79,7 @@ func (s *solver) backlog(ctx context.Context, j, class int) (b backlog, err erro
 	// What a bufferless link would lose is what a queue must later drain.
 	b.drain, b.cells = q.capacity-lull, min(1/q.decay(m.Source), P[7]*q.buffer/2, maxBacklog)
 	b.draining = min(0.5, P[8]*overflow*m.mean()/b.drain)
-	b.rate = max(0, b.rate-(m.mean()-lull))
+	b.rate, b.filling = max(0, own-(m.mean()-lull)), max(own, q.capacity-higherPeak)
 	return b, nil
 }
 
@@ -87,8 +91,8 @@ type origin struct{ link, class int }
 
 // rushes returns on-off sources that stand for the cells that earlier links let go.
 // Only the part of a backlog that other flows cause counts: a flow's own bursts are
-// in its traffic already.
-func (s *solver) rushes(j int, streams []stream) (rushes []Part) {
+// in its traffic already. most bounds the cells that they can hold back.
+func (s *solver) rushes(j int, streams []stream) (rushes []Part, most float64) {
 	type passed struct{ rate, variance float64 }
 	var origins []origin
 	from := map[origin]passed{}
@@ -108,13 +112,14 @@ func (s *solver) rushes(j int, streams []stream) (rushes []Part) {
 		if b.draining == 0 || p.rate == 0 {
 			continue
 		}
-		foreign, share := 1-p.variance/b.variance, p.rate/max(b.rate, p.rate)
-		if foreign > 1e-3 {
-			rate, cells := share*b.drain*math.Sqrt(foreign), share*b.cells*math.Sqrt(foreign)
+		if foreign := math.Sqrt(max(0, 1-p.variance/b.variance)); foreign > 0.01 {
+			held := foreign * min(1, p.rate/b.filling)
+			rate, cells := foreign*min(1, p.rate/b.rate)*b.drain, held*b.cells
+			most += held * s.Links[o.link].Buffer
 			rushes = append(rushes, Part{Count: 1, Rate: rate, Activity: b.draining, SwitchRate: rate / cells / (1 - b.draining)})
 		}
 	}
-	return rushes
+	return rushes, most
 }
 
 // leastLoss returns the lower of two estimates for link j. One takes the streams as
@@ -126,8 +131,8 @@ func (s *solver) leastLoss(ctx context.Context, j int, q queue, streams []stream
 	if err != nil || m.mean() == 0 {
 		return l, err
 	}
-	if rushes := s.rushes(j, streams); len(rushes) > 0 && q.buffer > 0 {
-		if l, err = q.withRushes(ctx, m, rushes, l); err != nil {
+	if rushes, most := s.rushes(j, streams); len(rushes) > 0 && q.buffer > 0 {
+		if l, err = q.withRushes(ctx, m, rushes, most, l); err != nil {
 			return l, err
 		}
 	}
@@ -144,19 +149,33 @@ func (s *solver) leastLoss(ctx context.Context, j int, q queue, streams []stream
 	return l, err
 }
 
-// withRushes raises the loss l of m by as much as the rushes raise its approximation.
-func (q queue) withRushes(ctx context.Context, m mix, rushes []Part, l loss) (loss, error) {
+// withRushes raises the loss l of m by as much as the rushes raise its approximation,
+// but by no more than if the most that they can bring were taken from the buffer.
+func (q queue) withRushes(ctx context.Context, m mix, rushes []Part, most float64, l loss) (loss, error) {
 	// The cells of a rush are not new, so the link speeds up to make room for them.
-	faster := queue{q.capacity + sum(rushes, Part.mean), q.buffer}
+	faster := queue{min(q.capacity+sum(rushes, Part.mean), greatestRate), q.buffer}
 	rushed := newMix([]stream{{Source: m.Source, sources: 1}, {Source: Source{Paced: rushes}, sources: 1}})
 	rushed.clocks = m.clocks
-	after, err := faster.multiplexer(rushed.parts()).ApproximateLoss(ctx, faster.fluidRoom(rushed))
+	after, err := solve(ctx, faster.multiplexer(rushed.parts()), faster.fluidRoom(rushed), 0)
 	if err != nil {
-		return l, err
+		return loss{}, err
 	}
-	before, err := q.multiplexer(m.parts()).ApproximateLoss(ctx, q.fluidRoom(m))
-	l.burst += P[9] * max(0, after.Loss*rushed.mean()/m.mean()-before.Loss) * math.Sqrt((l.burst+leastRate)/(before.Loss+leastRate))
-	return l, err
+	before, err := solve(ctx, q.multiplexer(m.parts()), q.fluidRoom(m), 0)
+	if err != nil {
+		return loss{}, err
+	}
+	// The approximation errs high, but less so for the rushes than for the rest.
+	trust := min(1, math.Sqrt((l.burst+1e-300)/(before.burst+1e-300)))
+	extra := P[9] * trust * max(0, after.burst*rushed.mean()/m.mean()-before.burst)
+	if extra > l.total()/10 && most < q.buffer-1 {
+		bound, err := queue{q.capacity, math.Floor(q.buffer - most)}.loss(ctx, m)
+		if err != nil {
+			return loss{}, err
+		}
+		extra = min(extra, max(l.total()/10, bound.total()-l.total()))
+	}
+	l.burst += extra
+	return l, nil
 }
 
 // capped replaces the streams that come by each link with one at that link's speed,
