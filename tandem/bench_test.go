@@ -1,6 +1,7 @@
 package tandem
 
 import (
+	"strconv"
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
@@ -14,6 +15,21 @@ func benchmarkSolve[R any](b *testing.B, name string, m teletraffic.Model[R]) {
 			}
 		}
 	})
+}
+
+// BenchmarkRing solves a ring on which a flow of five hops starts at every link.
+func BenchmarkRing(b *testing.B) {
+	for _, links := range []int{100, 10_000} {
+		n := Network{Links: equalLinks(links)}
+		for i := range links {
+			f := Flow{Rate: 0.14 / imix.Mean(), Length: imix}
+			for k := range 5 {
+				f.Route = append(f.Route, (i+k)%links)
+			}
+			n.Flows = append(n.Flows, f)
+		}
+		benchmarkSolve(b, strconv.Itoa(links), n)
+	}
 }
 
 func BenchmarkOneLink(b *testing.B) {

@@ -58,8 +58,12 @@ func (b Buffer) Validate() error {
 	c.NonNegative("Rate", b.Rate)
 	checkTimes(c, "PacketBytes", b.PacketBytes)
 	c.Positive("ByteRate", b.ByteRate)
-	c.That(b.TargetLoss >= 1e-15 && b.TargetLoss < 1, "TargetLoss", b.TargetLoss, ">= 1e-15 and < 1")
+	checkTargetLoss(c, "TargetLoss", b.TargetLoss)
 	return checkStable(c, b.load())
+}
+
+func checkTargetLoss(c *check.Checker, field string, loss float64) {
+	c.That(loss >= 1e-15 && loss < 1, field, loss, ">= 1e-15 and < 1")
 }
 
 // Solve returns the sizes. It fails with [teletraffic.ErrTooLarge] if more than
@@ -70,13 +74,7 @@ func (b Buffer) Solve(ctx context.Context) (BufferResult, error) {
 	}
 	// Time is measured in bytes sent.
 	lengths := newMix(b.PacketBytes, fineCells)
-	q, err := newFiniteQueue(ctx, b.Rate/b.ByteRate, lengths, maxPackets)
-	for err == nil && q.loss() > b.TargetLoss {
-		if q.room() == maxPackets {
-			return BufferResult{}, &teletraffic.TooLargeError{Package: "tandem", What: "packets or more", Size: maxPackets + 1, Limit: maxPackets}
-		}
-		err = q.grow(ctx)
-	}
+	q, err := growUntil(ctx, b.Rate/b.ByteRate, lengths, func(q *finiteQueue) bool { return q.loss() <= b.TargetLoss })
 	if err != nil {
 		return BufferResult{}, err
 	}
@@ -84,12 +82,28 @@ func (b Buffer) Solve(ctx context.Context) (BufferResult, error) {
 	if err != nil {
 		return BufferResult{}, err
 	}
-	// A limited buffer never holds more than an unlimited one, so a packet that
-	// would have fitted behind the unlimited backlog is not lost.
-	overflow := func(bytes float64) float64 { return unlimited.Wait.sumSurvival(lengths, bytes) }
 	return BufferResult{
 		Method: PollaczekKhinchine, Exact: unlimited.Exact, Warnings: unlimited.Warnings,
-		Load: b.load(), Packets: q.room(), Loss: q.loss(),
-		Bytes: roots.InverseSurvival(overflow, b.TargetLoss, 0, math.Inf(1), b.PacketBytes.Mean()+unlimited.Wait.Mean()),
+		Load: b.load(), Packets: q.room(), Loss: q.loss(), Bytes: roomForBacklog(unlimited.Wait, lengths, b.TargetLoss),
 	}, nil
+}
+
+// growUntil returns the queue with the least room that is enough.
+func growUntil(ctx context.Context, rate float64, service mix, enough func(*finiteQueue) bool) (*finiteQueue, error) {
+	q, err := newFiniteQueue(ctx, rate, service, maxPackets)
+	for err == nil && !enough(q) {
+		if q.room() == maxPackets {
+			return nil, &teletraffic.TooLargeError{Package: "tandem", What: "packets or more", Size: maxPackets + 1, Limit: maxPackets}
+		}
+		err = q.grow(ctx)
+	}
+	return q, err
+}
+
+// roomForBacklog returns the room that an arrival and the backlog before it pass
+// with the given probability. That bounds the loss, because a limited buffer
+// never holds more than an unlimited one.
+func roomForBacklog(backlog Delay, lengths mix, probability float64) float64 {
+	overflow := func(room float64) float64 { return backlog.sumSurvival(lengths, room) }
+	return roots.InverseSurvival(overflow, probability, 0, math.Inf(1), lengths.moment(1)+backlog.Mean())
 }

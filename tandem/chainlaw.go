@@ -51,7 +51,7 @@ func (c *chainLaw) reset(times, probs []float64, rate float64) {
 	var moments [seriesTerms]float64
 	for i := range c.cells {
 		ratio, power := 0.0, 1.0
-		if i > 0 {
+		if i > 0 && times[i] > 0 { // distinct lengths can underflow to equal times
 			ratio = times[i-1] / times[i]
 		}
 		for k := range moments {

@@ -9,8 +9,10 @@
 //
 // # Which model
 //
-//   - [Network] and [Junction]: mean waits at single-server links with any
-//     fixed routes and speeds. Start here for a network.
+//   - [Network]: mean waits for any fixed routes and speeds, by our own network
+//     rule. Start here for a network.
+//   - [Junction]: one link of such a network, with rough 99% points and
+//     buffer sizes.
 //   - [Chain]: equal links in a row, with nothing joining or leaving. Exact,
 //     for any lengths, with the distribution of the wait for each length.
 //   - [Queue]: one link on its own, or a bundle of lines that share a queue,
@@ -30,10 +32,16 @@
 //
 // A [Chain], a single-server [Queue] and [PacketLoss] are exact; for tables of
 // a few lengths and Poisson arrivals they match independent values to 2e-9.
-// Against simulation, the mean wait at a bundle of 2 or 4 lines errs by 3% on
-// average and 16% at worst with Poisson arrivals, and by 13% on average at
-// loads of 0.6 or more with others, when it can be twice too high. Le Gall's
-// model errs by 9% on average in the single-server network of his Figure 2,
-// and by 24% to several hundred per cent elsewhere. The file docs/tandem.md
-// has the formulas and the full figures.
+//
+// The rest is measured against simulation. The network rule errs in a route's
+// mean wait by 4% on average on the meshes on which it was designed, and by 7%
+// on random networks, where M/G/1 errs by 20%. At one link of those it errs by
+// 17% on average, and can be wrong several times over where the wait is short.
+//
+// The mean wait at a bundle of 2 or 4 lines errs by 3% on average and 16% at
+// worst with Poisson arrivals, and by 13% on average at loads of 0.6 or more
+// with others, when it can be twice too high. Le Gall's model errs by 9% on
+// average in the single-server network of his Figure 2, and by 24% to several
+// hundred per cent elsewhere. The file docs/tandem.md has the formulas and the
+// full figures.
 package tandem

@@ -89,3 +89,102 @@ func ExamplePacketLoss() {
 	// load 1.0: 0.025
 	// load 1.2: 0.17
 }
+
+// Voice and file transfers share two 2 Mbit/s hops, and web traffic joins the
+// second. How long does each flow wait? Lengths are in bytes, times in milliseconds.
+func ExampleNetwork() {
+	network := tandem.Network{
+		Links: []tandem.Link{{Name: "A-B", Speed: 250}, {Name: "B-C", Speed: 250}},
+		Flows: []tandem.Flow{
+			{Name: "voice", Rate: 0.5, Length: teletraffic.Constant(80), Route: []int{0, 1}},
+			{Name: "files", Rate: 0.05, Length: teletraffic.Constant(1500), Route: []int{0, 1}},
+			{Name: "web", Rate: 0.05, Length: teletraffic.Table([]float64{64, 1500}, []float64{1, 1}), Route: []int{1}},
+		},
+	}
+	res, err := network.Solve(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	for i, flow := range res.Flows {
+		last := flow.Hops[len(flow.Hops)-1]
+		fmt.Printf("%s: %.1f ms, of which %.1f at B-C\n", network.Flows[i].Name, flow.MeanWait, last.MeanWait)
+	}
+	fmt.Printf("the M/G/1 formula gives them all %.1f ms there\n", res.Links[1].IsolatedMeanWait)
+	// Output:
+	// voice: 6.6 ms, of which 4.9 at B-C
+	// files: 3.7 ms, of which 2.0 at B-C
+	// web: 3.3 ms, of which 3.3 at B-C
+	// the M/G/1 formula gives them all 3.6 ms there
+}
+
+// mergingTrunks is a 100 Mbit/s port that takes half the traffic of each of two
+// busy trunks as fast as itself. Lengths are in bytes, times in microseconds.
+func mergingTrunks() tandem.Junction {
+	bytes := teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1})
+	return tandem.Junction{
+		Speed:    12.5,
+		Upstream: []tandem.UpstreamLink{{Speed: 12.5, Load: 0.7}, {Speed: 12.5, Load: 0.7}},
+		Flows: []tandem.JunctionFlow{
+			{Rate: 0.012, Length: bytes, Path: []int{0}},
+			{Rate: 0.012, Length: bytes, Path: []int{1}},
+		},
+	}
+}
+
+// Do short packets wait longer than long ones where two trunks merge?
+func ExampleJunction() {
+	res, err := mergingTrunks().Solve(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	wait := res.Flows[0]
+	fmt.Printf("load %.2f: 64 bytes wait %.0f µs, and 1518 bytes %.0f µs\n", res.Load, wait.MeanWaitOf(64), wait.MeanWaitOf(1518))
+	// Output:
+	// load 0.69: 64 bytes wait 86 µs, and 1518 bytes 53 µs
+}
+
+// What wait does one packet in a hundred exceed where two trunks merge?
+func ExampleJunction_Tail() {
+	res, err := mergingTrunks().Tail(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("about %.0f µs\n", res.WaitP99[0])
+	// Output:
+	// about 463 µs
+}
+
+// What buffer keeps the loss there to one packet in a thousand?
+func ExampleJunction_Room() {
+	res, err := mergingTrunks().Room(context.Background(), 1e-3)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d packets, or %.0f kB\n", res.Packets, res.Length/1e3)
+	// Output:
+	// 40 packets, or 11 kB
+}
+
+// What buffer does each link of a path need? Lengths are in bytes, times in
+// milliseconds.
+func ExampleNetwork_Junction() {
+	bytes := teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1})
+	network := tandem.Network{
+		Links: []tandem.Link{{Name: "A-B", Speed: 250}, {Name: "B-C", Speed: 250}},
+		Flows: []tandem.Flow{{Rate: 0.3, Length: bytes, Route: []int{0, 1}}, {Rate: 0.2, Length: bytes, Route: []int{1}}},
+	}
+	for i, link := range network.Links {
+		junction, err := network.Junction(i)
+		if err != nil {
+			log.Fatal(err)
+		}
+		room, err := junction.Room(context.Background(), 1e-4)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s: %d packets\n", link.Name, room.Packets)
+	}
+	// Output:
+	// A-B: 12 packets
+	// B-C: 59 packets
+}

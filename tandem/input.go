@@ -20,6 +20,11 @@ const (
 func checkTimes(c *check.Checker, field string, d teletraffic.Dist) {
 	c.PositiveDist(field, d)
 	c.Between(field+" mean", d.Mean(), leastMean, greatestMean)
+	checkSpread(c, field, d)
+}
+
+// checkSpread requires a bounded distribution to end within reach of its mean.
+func checkSpread(c *check.Checker, field string, d teletraffic.Dist) {
 	if _, hi := d.Bounds(); hi <= math.MaxFloat64 && hi > maxTableSpread*d.Mean() {
 		c.Limit("means in the greatest value of "+field, hi/d.Mean(), maxTableSpread)
 	}

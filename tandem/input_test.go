@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -47,26 +48,44 @@ func (r oddInput) dist() teletraffic.Dist {
 	return teletraffic.Table([]float64{r.share(), r.number(), r.number()}, []float64{r.number(), r.number(), r.share()})
 }
 
-// wantSane solves a model and requires a known error or a sound result.
+// wantSound requires a known error, or a result that holds no NaN, infinity or
+// negative number. It reports whether there is a result.
+func wantSound[M, R any](t *testing.T, model M, result R, err error) bool {
+	t.Helper()
+	if err != nil {
+		if !errors.Is(err, teletraffic.ErrInvalid) && !errors.Is(err, teletraffic.ErrUnstable) && !errors.Is(err, teletraffic.ErrTooLarge) {
+			t.Errorf("%+v: %v", model, err)
+		}
+		return false
+	}
+	if text, err := json.Marshal(result); err != nil || negativeNumber.Match(text) {
+		t.Errorf("%+v: JSON is %s, error %v", model, text, err)
+	}
+	return true
+}
+
+var negativeNumber = regexp.MustCompile(`(^|[:,\[])-`)
+
+// wantSane solves a model and requires a known error or a sound result. These
+// models hold only numbers and immutable distributions, so Solve cannot change them.
 func wantSane[R any](t *testing.T, m teletraffic.Model[R], waits func(R) []Delay) {
 	t.Helper()
 	r, err := m.Solve(t.Context())
-	if err != nil {
-		if !errors.Is(err, teletraffic.ErrInvalid) && !errors.Is(err, teletraffic.ErrUnstable) && !errors.Is(err, teletraffic.ErrTooLarge) {
-			t.Errorf("%+v: %v", m, err)
-		}
+	if chain, ok := any(&r).(*ChainResult); ok && err == nil {
+		chain.ByLength = chain.ByLength[:1]
+	}
+	if !wantSound(t, m, r, err) {
 		return
 	}
 	for _, d := range waits(r) {
 		if !(d.Mean() >= 0 && d.StdDev() >= 0 && d.StdDev() < math.Inf(1) && d.Quantile(0.99) >= 0 && d.Survival(d.Mean()) <= d.Survival(0)*(1+1e-5)) {
 			t.Errorf("%+v: wait has %+v and 99%% point %v", m, d.moments, d.Quantile(0.99))
 		}
-	}
-	if chain, ok := any(&r).(*ChainResult); ok {
-		chain.ByLength = chain.ByLength[:1]
-	}
-	if text, err := json.Marshal(r); err != nil || strings.Contains(string(text), ":-") {
-		t.Errorf("%+v: JSON is %s, error %v", m, text, err)
+		for _, x := range []float64{-1, 1e-300, 1e300, math.Inf(1), math.Inf(-1), math.NaN()} {
+			if !(d.CDF(x) >= 0 && d.Survival(x) >= 0 && d.Quantile(x) >= 0 && d.InverseSurvival(x) >= 0) {
+				t.Errorf("%+v: the wait misbehaves at %v", m, x)
+			}
+		}
 	}
 }
 
@@ -77,19 +96,24 @@ func TestNoInputBreaksAModel(t *testing.T) {
 		rate := load / service.Mean()
 		all := rate * float64(max(1, servers))
 		wantSane(t, Chain{Rate: rate, Service: service, Upstream: r.count()}, func(r ChainResult) []Delay { return []Delay{r.Wait} })
+		moments, err := Queue{Arrivals: teletraffic.Poisson(all), Service: service, Servers: servers}.Moments(t.Context())
+		wantSound(t, service, moments, err)
 		gaps := r.dist()
 		for _, arrivals := range []teletraffic.Dist{teletraffic.Poisson(all), gaps.Scale(1 / all / gaps.Mean())} {
 			wantSane(t, Queue{Arrivals: arrivals, Service: service, Servers: servers}, func(r QueueResult) []Delay { return []Delay{r.Wait} })
 		}
-		wantSane(t, Merge{
+		merge := Merge{
 			Rate: all, Service: service, Servers: servers, Branches: 1 + r.number(), Upstream: r.count(),
 			DepartingShare: r.share(), ExogenousShare: r.share(), IsolatedMeanWait: r.share(),
 			Method: pickOne(r, DefaultMethod, LeGall, LeGallSimplified),
-		}, func(r MergeResult) []Delay { return []Delay{r.Wait, r.Jitter} })
+		}
+		wantSane(t, merge, func(r MergeResult) []Delay { return []Delay{r.Wait, r.Jitter} })
+		endogenous, exogenous, err := merge.Moments()
+		wantSound(t, merge, []Moments{endogenous, exogenous}, err)
 		if load < 0.95 && service.SCV() < 100 || !(load < 1) { // the rest runs up to the limit on work
 			wantSane(t, Buffer{Rate: rate, PacketBytes: service, ByteRate: 1, TargetLoss: r.share()}, func(BufferResult) []Delay { return nil })
 		}
-		if loss, err := PacketLoss(t.Context(), rate, service, min(r.count(), 500)); err == nil && !(loss >= 0 && loss <= 1) {
+		if loss, err := PacketLoss(t.Context(), rate, service, min(r.count(), 500)); wantSound(t, service, loss, err) && loss > 1 {
 			t.Errorf("loss at rate %v with %v is %v", rate, service, loss)
 		}
 	}
@@ -98,16 +122,19 @@ func TestNoInputBreaksAModel(t *testing.T) {
 func TestErrorsNameTheFault(t *testing.T) {
 	one := teletraffic.Constant(1)
 	for want, m := range map[string]interface{ Validate() error }{
-		"Rate is -1":          Chain{Rate: -1, Service: one, Upstream: 1},
-		"Upstream is 0":       Chain{Service: one},
-		"Service is not set":  Queue{Arrivals: one},
-		"Arrivals is not set": Queue{Service: one},
-		"at load 1.5":         Queue{Arrivals: teletraffic.Poisson(3), Service: one, Servers: 2},
-		"limit 10000":         Queue{Arrivals: one, Service: one, Servers: 10_001},
-		"Branches is 0.5":     Merge{Service: one, Branches: 0.5},
-		`Method is "boxma"`:   Merge{Service: one, Method: Boxma},
-		"one or two values":   Merge{Service: imix, Method: LeGallSimplified},
-		"TargetLoss is 0":     Buffer{PacketBytes: one, ByteRate: 1},
+		"Rate is -1":               Chain{Rate: -1, Service: one, Upstream: 1},
+		"Upstream is 0":            Chain{Service: one},
+		"Service is not set":       Queue{Arrivals: one},
+		"Arrivals is not set":      Queue{Service: one},
+		"at load 1.5":              Queue{Arrivals: teletraffic.Poisson(3), Service: one, Servers: 2},
+		"limit 10000":              Queue{Arrivals: one, Service: one, Servers: 10_001},
+		"Branches is 0.5":          Merge{Service: one, Branches: 0.5},
+		`Method is "boxma"`:        Merge{Service: one, Method: Boxma},
+		"one or two values":        Merge{Service: imix, Method: LeGallSimplified},
+		"TargetLoss is 0":          Buffer{PacketBytes: one, ByteRate: 1},
+		`Links[0] "A": Speed is 0`: Network{Links: []Link{{Name: "A"}}},
+		"Flows[0]: Route[1] is 7":  Network{Links: equalLinks(1), Flows: []Flow{{Length: one, Route: []int{0, 7}}}},
+		"Upstream[0]: Load is 2":   Junction{Speed: 1, Upstream: []UpstreamLink{{Speed: 1, Load: 2}}, Flows: []JunctionFlow{{Length: one, Path: []int{0}}}},
 	} {
 		if err := m.Validate(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("error is %v, want %q", err, want)
@@ -118,12 +145,20 @@ func TestErrorsNameTheFault(t *testing.T) {
 func TestModelsStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	var errs [5]error
+	var errs [11]error
 	_, errs[0] = Chain{Rate: 0.1, Service: imix, Upstream: 1}.Solve(ctx)
 	_, errs[1] = poissonAt(0.5, imix, 2).Solve(ctx)
 	_, errs[2] = Merge{Rate: 0.1, Service: imix}.Solve(ctx)
 	_, errs[3] = Buffer{Rate: 0.1, PacketBytes: imix, ByteRate: 1, TargetLoss: 0.1}.Solve(ctx)
 	_, errs[4] = PacketLoss(ctx, 0.1, imix, 5)
+	_, errs[5] = poissonAt(0.5, imix, 2).Moments(ctx)
+	_, errs[6] = Queue{Arrivals: teletraffic.Constant(10), Service: imix}.Moments(ctx)
+	n := Network{Links: equalLinks(2), Flows: []Flow{{Rate: 0.1, Length: imix, Route: []int{0, 1}}}}
+	j := must(n.Junction(1))
+	_, errs[7] = n.Solve(ctx)
+	_, errs[8] = j.Solve(ctx)
+	_, errs[9] = j.Tail(ctx)
+	_, errs[10] = j.Room(ctx, 1e-3)
 	for i, err := range errs {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("error %d is %v", i, err)

@@ -92,21 +92,29 @@ func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
 	}
 	unit := q.unit()
 	r.Wait = Delay{moments, math.Inf(1), func(x float64) float64 { return moments.WaitProbability * tail(x/unit) }}
-	r.Warnings = tailWarnings(q.service, times)
+	r.Warnings = append(tailWarnings(q.service, times), q.serverWarnings(moments)...)
+	r.Exact = r.Exact && len(r.Warnings) == 0
+	return r, nil
+}
+
+// serverWarnings tells where the approximation for several servers is weak.
+func (q poissonQueue) serverWarnings(moments Moments) (warnings []teletraffic.Warning) {
+	if q.servers == 1 || isExponential(q.service) || moments.WaitProbability == 0 {
+		return nil
+	}
 	few := 0.02
 	if q.servers > 8 {
 		few = 0.3
 	}
-	if !r.Exact && moments.WaitProbability < few {
-		r.Warnings = append(r.Warnings, warn(teletraffic.WarnWeakMethod,
+	if moments.WaitProbability < few {
+		warnings = append(warnings, warn(teletraffic.WarnWeakMethod,
 			"only %.2g of packets wait at all; the mean wait may be off by 10%% or more, and tail probabilities by far more", moments.WaitProbability))
 	}
-	if !r.Exact && q.service.SCV() > 4 {
-		r.Warnings = append(r.Warnings, warn(teletraffic.WarnWeakMethod,
+	if q.service.SCV() > 4 {
+		warnings = append(warnings, warn(teletraffic.WarnWeakMethod,
 			"the service time has SCV %.3g; with several servers the wait may be off by 15%% or more", q.service.SCV()))
 	}
-	r.Exact = r.Exact && len(r.Warnings) == 0
-	return r, nil
+	return warnings
 }
 
 // conditionalTail returns P(wait > x | wait > 0) for x in units. times stands

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"strings"
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
@@ -16,6 +15,8 @@ type referenceRow struct {
 	*testing.T
 	cells map[string]json.RawMessage
 	mixes map[string]referenceMix
+	// section is the part of the file that the row is in.
+	section string
 }
 
 type referenceMix struct {
@@ -46,7 +47,11 @@ func (r referenceRow) list(column string) []float64 {
 func (r referenceRow) servers() int { return max(1, int(r.number("servers"))) }
 
 func (r referenceRow) service() teletraffic.Dist {
-	switch m := r.mixes[decodeReference[string](r.T, r.cells["mix"])]; m.Kind {
+	return r.mixes[decodeReference[string](r.T, r.cells["mix"])].dist()
+}
+
+func (m referenceMix) dist() teletraffic.Dist {
+	switch m.Kind {
 	case "exponential":
 		return teletraffic.Exponential(m.Mean)
 	case "uniform":
@@ -89,6 +94,13 @@ func wantNear(t *testing.T, what string, got, want, relative, absolute float64) 
 	}
 }
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 func solved[R any](t *testing.T, m teletraffic.Model[R]) R {
 	t.Helper()
 	r, err := m.Solve(t.Context())
@@ -115,7 +127,7 @@ func eachReferenceRow(t *testing.T, name string, check func(referenceRow)) {
 	}](t, file[name])
 	for i, values := range section.Rows {
 		t.Run(fmt.Sprintf("%s/%d", name, i), func(t *testing.T) {
-			row := referenceRow{t, map[string]json.RawMessage{}, mixes}
+			row := referenceRow{t, map[string]json.RawMessage{}, mixes, name}
 			for k, column := range section.Columns {
 				row.cells[column] = values[k]
 			}
@@ -133,6 +145,7 @@ func TestReference(t *testing.T) {
 	eachReferenceRow(t, "tree", checkMerge)
 	eachReferenceRow(t, "isolated", checkIsolated)
 	eachReferenceRow(t, "buffer", checkBuffer)
+	eachReferenceRow(t, "network", checkNetwork)
 }
 
 func checkPaperTable(r referenceRow) {
@@ -213,7 +226,7 @@ func (r referenceRow) merge() Merge {
 		Rate: r.rate(), Service: r.service(), Servers: r.servers(),
 		Branches: r.number("branches"), Upstream: int(r.number("upstream_stages")), ExogenousShare: r.number("exogenous_share"),
 	}
-	if !strings.Contains(r.Name(), "/tree/") {
+	if r.section != "tree" {
 		m.DepartingShare = 1 - 1/m.Branches
 	}
 	return m
@@ -224,6 +237,7 @@ func (r referenceRow) queue() Queue {
 }
 
 func checkMerge(r referenceRow) {
+	checkRule(r)
 	m := r.merge()
 	m.Method = LeGall
 	got, q := solved(r.T, m), m.isolated()
@@ -244,10 +258,7 @@ func checkMerge(r referenceRow) {
 		r.near("isolated_work_q999", solved(r.T, Buffer{Rate: m.Rate, PacketBytes: m.Service, ByteRate: 1, TargetLoss: 1e-3}).Bytes, gridError, 0)
 	}
 	if r.has("isolated_packets_q999") {
-		finite, err := newFiniteQueue(r.Context(), m.Rate, newMix(m.Service, fineCells), maxPackets)
-		for err == nil && finite.overflow > 1e-3 {
-			err = finite.grow(r.Context())
-		}
+		finite, err := growUntil(r.Context(), m.Rate, newMix(m.Service, fineCells), func(q *finiteQueue) bool { return q.overflow <= 1e-3 })
 		if err != nil {
 			r.Fatal(err)
 		}

@@ -66,7 +66,9 @@ func (w *ruleWalk) run(ctx context.Context, j Junction, load, isolated float64) 
 		w.paths = append(w.paths, f.Path)
 	}
 	w.tree.Build(w.paths)
-	w.lengths.reset(j.Flows, cmp.Or(j.Resolution, ruleDefaultResolution))
+	if err := w.lengths.reset(ctx, j.Flows, cmp.Or(j.Resolution, ruleDefaultResolution)); err != nil {
+		return nil, err
+	}
 	w.own, w.carried = zeroed(w.own, len(j.Flows)), zeroed(w.carried, len(j.Flows))
 	if len(w.levels) == 0 {
 		w.levels = make([]ruleLevel, 1)
@@ -213,7 +215,7 @@ func (w *ruleWalk) correctForSpeeds(level, parent *ruleLevel) {
 		meanStep += w.shares[k] * w.step[k]
 		meanEqual += w.shares[k] * equal
 	}
-	if meanEqual > 0 {
+	if meanEqual > 1e-13*level.square { // less would magnify the rounding in firstOrder
 		for k, difference := range w.firstOrder {
 			w.step[k] += difference * meanStep / meanEqual
 		}

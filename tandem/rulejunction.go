@@ -53,7 +53,8 @@ type JunctionResult struct {
 	// Method is [NetworkRule].
 	Method Method
 	// Exact reports that every flow starts here, so that the link is M/G/1.
-	Exact    bool
+	Exact bool
+	// Warnings tell where the rule is weak.
 	Warnings []teletraffic.Warning
 	// Load is the share of time for which the link is busy.
 	Load float64
@@ -145,6 +146,8 @@ func checkRuleFlow(c *check.Checker, rate float64, length teletraffic.Dist, fiel
 	c.NonNegative("Rate", rate)
 	c.PositiveDist("Length", length)
 	c.Between("Length mean", length.Mean(), 1/ruleRange, ruleRange)
+	checkSpread(c, "Length", length)
+	c.Between("Length SCV", length.SCV(), 0, maxTableSpread)
 	c.Limit("links in one "+field, float64(len(links)), ruleMaxPath)
 	for k, link := range links {
 		if link < 0 || link >= linkCount {
@@ -178,6 +181,11 @@ func (j Junction) Solve(ctx context.Context) (JunctionResult, error) {
 		return JunctionResult{}, err
 	}
 	res.MeanWait = packetMean(j.Flows, res.Flows, res.IsolatedMeanWait)
+	if !(res.MeanWait <= math.MaxFloat64) {
+		return JunctionResult{}, &teletraffic.InvalidError{Package: "tandem", Field: "Flows",
+			Got: "beyond the range of floating point", Want: "rates and lengths of less widely different sizes"}
+	}
+	res.Warnings = j.warnings(res)
 	return res, nil
 }
 

@@ -1,6 +1,7 @@
 package tandem
 
 import (
+	"context"
 	"math"
 	"slices"
 	"sort"
@@ -22,9 +23,12 @@ type ruleAtom struct {
 
 func (l *ruleLengths) of(flow int32) []ruleAtom { return l.atoms[l.first[flow]:l.first[flow+1]] }
 
-func (l *ruleLengths) reset(flows []JunctionFlow, resolution int) {
+func (l *ruleLengths) reset(ctx context.Context, flows []JunctionFlow, resolution int) error {
 	l.atoms, l.first, l.tops = l.atoms[:0], append(l.first[:0], 0), l.tops[:0]
-	for _, f := range flows {
+	for i, f := range flows {
+		if i%16 == 0 && ctx.Err() != nil {
+			return ctx.Err()
+		}
 		if len(f.Path) > 0 {
 			lengths, shares := f.Length.Discretize(resolution).Atoms()
 			for k, length := range lengths {
@@ -41,9 +45,10 @@ func (l *ruleLengths) reset(flows []JunctionFlow, resolution int) {
 	if len(l.tops) <= resolution {
 		l.values = slices.Clone(l.tops)
 		l.locate()
-		return
+		return nil
 	}
 	l.pool(flows, resolution)
+	return nil
 }
 
 func (l *ruleLengths) locate() {
@@ -74,7 +79,8 @@ func (l *ruleLengths) pool(flows []JunctionFlow, cells int) {
 		for _, a := range l.of(int32(i)) {
 			if rate := f.Rate * a.share; rate > 0 {
 				rates[a.index] += rate
-				l.values[a.index] += (a.length - l.values[a.index]) * (rate / rates[a.index])
+				weight := rate / rates[a.index]
+				l.values[a.index] = (1-weight)*l.values[a.index] + weight*a.length
 			}
 		}
 	}
