@@ -200,16 +200,18 @@ func TestMemoryDoesNotGrow(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	good := single(network.Link{}, poisson(0.5, unit))
+	flicker := network.MultiLevel{Groups: []network.MiniSources{{Count: 2, BitRate: 1, OnSeconds: 1e-9, OffSeconds: 1e-9}}}
 	crowd := network.Circuit{Traffic: network.ConstantRate{BitRate: 1e-9}, PacketBytes: unit, Count: sim.MaxSources + 1}
 	for name, c := range map[string]struct {
 		simulation sim.Simulation
 		want       error
 	}{
-		"no network":    {sim.Simulation{}, teletraffic.ErrInvalid},
-		"negative run":  {sim.Simulation{Network: good, Transmissions: -1}, teletraffic.ErrInvalid},
-		"NaN precision": {sim.Simulation{Network: good, Precision: math.NaN()}, teletraffic.ErrInvalid},
-		"endless run":   {sim.Simulation{Network: good, Transmissions: math.MaxInt64}, teletraffic.ErrTooLarge},
-		"many sources":  {sim.Simulation{Network: single(network.Link{}, crowd)}, teletraffic.ErrTooLarge},
+		"flickering levels": {sim.Simulation{Network: single(network.Link{}, network.Circuit{Traffic: flicker, PacketBytes: unit})}, teletraffic.ErrTooLarge},
+		"no network":        {sim.Simulation{}, teletraffic.ErrInvalid},
+		"negative run":      {sim.Simulation{Network: good, Transmissions: -1}, teletraffic.ErrInvalid},
+		"NaN precision":     {sim.Simulation{Network: good, Precision: math.NaN()}, teletraffic.ErrInvalid},
+		"endless run":       {sim.Simulation{Network: good, Transmissions: math.MaxInt64}, teletraffic.ErrTooLarge},
+		"many sources":      {sim.Simulation{Network: single(network.Link{}, crowd)}, teletraffic.ErrTooLarge},
 	} {
 		if _, err := c.simulation.Solve(t.Context()); !errors.Is(err, c.want) || !errors.Is(c.simulation.Validate(), c.want) {
 			t.Errorf("%s: error is %v, want %v", name, err, c.want)

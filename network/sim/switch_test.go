@@ -114,6 +114,16 @@ func TestOverloadedSwitch(t *testing.T) {
 	}
 }
 
+func TestSwitchAHairFromOverload(t *testing.T) {
+	for _, load := range []float64{1 - 1e-9, 1 + 1e-9} {
+		net := star(network.Switch{BusBitRate: byteRate, PollSeconds: 1}, poisson(load/2, unit))
+		res, err := sim.Simulation{Network: net, Transmissions: 20_000}.Solve(t.Context())
+		if load > 1 != errors.Is(err, teletraffic.ErrUnstable) || load < 1 && !warned(res, teletraffic.WarnShortSample) {
+			t.Errorf("at load %v the error is %v and the warnings are %v", load, err, res.Warnings)
+		}
+	}
+}
+
 // A switch that is offered too much is stable if enough is lost before it.
 func TestSwitchBehindLoss(t *testing.T) {
 	net := star(network.Switch{InputSeconds: 0.9, BusBitRate: 1e3}, poisson(3, unit))
@@ -129,4 +139,24 @@ func TestLargeRing(t *testing.T) {
 		mean += c.Hops[1].Switch.BusWaitSeconds.Value / 150
 	}
 	near(t, "the wait for the bus", mean, q.figures(res)[0].want, 0.03)
+}
+
+// Two frames of 2 bytes reach the switch at 1 s and 2 s. The second waits 2 s for
+// the input processor, 1 s for the bus and 1 s for the output processor, and is
+// then lost, as the first is still on the link. So its waits must not count.
+func TestSwitchByHand(t *testing.T) {
+	pair := network.PacketTrace{TimeSeconds: []float64{0, 1}, PacketBytes: []float64{2, 2}, PeriodSeconds: 100}
+	for buffer, wait := range map[int]float64{1: 0, 2: 0.5} {
+		net := chain([]network.Link{{BitRate: 2 * byteRate}, {BitRate: byteRate / 3.0, BufferPackets: buffer}}, network.Circuit{Traffic: pair})
+		net.Nodes = []network.Node{{Name: "A"}, {Name: "C"}, {Name: "B", Switch: &network.Switch{
+			InputSeconds: 3, TransferBitRate: 4 * byteRate, BusBitRate: byteRate / 2, OutputSeconds: 5,
+		}}}
+		c := solve(t, sim.Simulation{Network: net, Transmissions: 20_000}).Circuits[0]
+		d := c.Hops[1].Switch
+		got := []sim.Estimate{d.InputWaitSeconds, d.BusWaitSeconds, d.OutputWaitSeconds, d.ProcessingSeconds, d.TransferSeconds, d.BusSeconds}
+		for stage, want := range []float64{2 * wait, wait, wait, 8, 1, 4} {
+			near(t, fmt.Sprint("with a buffer of ", buffer, ", part ", stage), got[stage].Value, want, 1e-9)
+		}
+		near(t, "the delay", c.DelaySeconds.Mean(), 20+5*wait, 1e-9)
+	}
 }

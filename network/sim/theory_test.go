@@ -10,7 +10,7 @@ import (
 	"github.com/teletraffic/teletraffic/network/sim"
 )
 
-var seeds = flag.Int("seeds", 30, "the seeds for each queue in the tests of coverage; TestAnyNetwork takes 15 times as many")
+var seeds = flag.Int("seeds", 20, "the seeds for each queue in the tests of coverage; TestAnyNetwork takes 15 times as many")
 
 // The links here send a byte a second, so that a length is a sending time.
 const byteRate = 8

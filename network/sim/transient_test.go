@@ -203,6 +203,31 @@ func TestProfilesPaceEverySource(t *testing.T) {
 	}
 }
 
+// For one Markovian link the formulas are exact, so the two must agree at the
+// default times, circuit by circuit.
+func TestTransientAgreesWithItsTwin(t *testing.T) {
+	net := single(network.Link{BufferPackets: 8}, profiled(surge, poisson(0.4, exponential)), poisson(0.3, exponential))
+	want, err := network.Transient{Network: net, HorizonSeconds: 30}.Solve(t.Context())
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := follow(t, sim.Transient{Network: net, HorizonSeconds: 30})
+	for k := 10; k < len(want.TimeSeconds); k += 38 {
+		near(t, "the time", got.TimeSeconds[k], want.TimeSeconds[k], 1e-12)
+		for i, c := range want.Circuits {
+			for _, f := range []figure{
+				{"delay", got.Circuits[i].DelaySeconds[k], c.DelaySeconds[k]},
+				{"backlog", got.Circuits[i].Hops[0].BacklogPackets[k], c.Hops[0].BacklogPackets[k]},
+				{"lost", got.Circuits[i].LostPackets[k], c.LostPackets[k]},
+			} {
+				if math.Abs(f.got.Value-f.want) > 2*f.got.HalfWidth {
+					t.Errorf("circuit %d at %g s: %s is %v, want %.4g", i, want.TimeSeconds[k], f.name, f.got, f.want)
+				}
+			}
+		}
+	}
+}
+
 func surgeTransient() sim.Transient {
 	return sim.Transient{HorizonSeconds: 30, Replications: 333, Network: chain(
 		[]network.Link{{BufferPackets: 5}, {Lines: 2}}, profiled(surge, poisson(0.6, exponential)))}
@@ -326,7 +351,7 @@ func TestAnyTransient(t *testing.T) {
 			s.Network.Circuits[i].Profile = g.profile()
 		}
 		// A wild model may be valid and merely long.
-		ctx, cancel := context.WithTimeout(t.Context(), longRun)
+		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)
 		res, err := s.Solve(ctx)
 		cancel()
 		if err != nil {
@@ -351,8 +376,6 @@ func TestAnyTransient(t *testing.T) {
 		t.Errorf("only %d networks were solved", solved)
 	}
 }
-
-const longRun = 100 * time.Millisecond
 
 // BenchmarkTransient is 10,000 replications of three links under an overload.
 func BenchmarkTransient(b *testing.B) {
