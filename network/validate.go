@@ -16,7 +16,7 @@ const (
 	// MaxHops is the most links on all routes together.
 	MaxHops = 50_000_000
 	// MaxTracePackets is the most packets in one trace.
-	MaxTracePackets = 100_000_000
+	MaxTracePackets = 20_000_000
 )
 
 // Limits on values, far outside any real network, which keep fourth powers of

@@ -90,6 +90,9 @@ type Stream struct {
 	Sources, Kept float64
 	// Shaved is the share by which a slow link has lowered their bursts.
 	Shaved float64
+	// Peak is the most packets a second that one source sends, evenly spaced, and
+	// Longest is the longest of them. Peak is 0 if there is no such limit.
+	Peak, Longest float64
 }
 
 // weights returns the factors from one source's curve to the stream's, where it

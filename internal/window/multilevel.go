@@ -38,9 +38,11 @@ func (l *Levels) Bits(t float64) Cumulants {
 
 // Bursts implements [Source].
 func (l *Levels) Bursts() (all Bursts) {
+	all.Peak = l.Base
 	for _, part := range l.Parts {
 		one := part.source(l.LengthMoments).Bursts()
-		all = Bursts{VarianceRate: all.VarianceRate + part.Count*one.VarianceRate, Bits: max(all.Bits, one.Bits)}
+		all.VarianceRate += part.Count * one.VarianceRate
+		all.Bits, all.Peak = max(all.Bits, one.Bits), all.Peak+part.Count*one.Peak
 	}
 	return all
 }

@@ -18,6 +18,8 @@ type Bursts struct {
 	VarianceRate float64
 	// Bits is the size of a typical large burst.
 	Bits float64
+	// Peak is the most packets a second, if they are evenly spaced, or else 0.
+	Peak float64
 }
 
 // Packets is a two-state source of packets with independent lengths. In each
@@ -88,11 +90,15 @@ func (p Packets) Bits(t float64) Cumulants {
 
 // Bursts implements [Source].
 func (p Packets) Bursts() Bursts {
-	if p.low == 0 {
-		return Bursts{}
+	var b Bursts
+	if p.steadyPoisson+p.highPoisson == 0 {
+		b.Peak = p.highSpaced
 	}
-	swing := (p.highPoisson + p.highSpaced) * p.length[0]
-	return Bursts{VarianceRate: 2 * p.high * p.low * swing * swing / p.switchRate, Bits: p.low * swing / p.switchRate}
+	if p.low > 0 {
+		swing := (p.highPoisson + p.highSpaced) * p.length[0]
+		b.VarianceRate, b.Bits = 2*p.high*p.low*swing*swing/p.switchRate, p.low*swing/p.switchRate
+	}
+	return b
 }
 
 // grain returns what counting whole packets adds to the cumulants of a fluid

@@ -34,6 +34,8 @@ type Integrator struct {
 type window struct {
 	smooth, burst [3]float64
 	added         Share
+	// ceiling is the most bits that can arrive, or 0 if there is no limit.
+	ceiling float64
 	// tilt is the exponential tilt at which arrivals just overshoot, and claims
 	// the sum of the bursty streams' claims.
 	tilt, claims float64
@@ -87,7 +89,44 @@ func (in *Integrator) add(streams []Stream, members []int32) (poisson Cumulants,
 			sum[2] += weights[2] * excess[2]
 		}
 	}
+	in.addCeilings(streams, members)
 	return poisson, curved && poisson[1] > 0
+}
+
+// addCeilings sets the most that can arrive in each window, if all the streams
+// are paced.
+func (in *Integrator) addCeilings(streams []Stream, members []int32) {
+	if slices.ContainsFunc(members, func(m int32) bool { return streams[m].Peak == 0 && streams[m].Poisson[0] > 0 }) {
+		return
+	}
+	for _, m := range members {
+		if s := &streams[m]; s.Poisson[0] > 0 {
+			packets := s.Peak * in.Grid.Seconds(in.Span.Lo)
+			for i := range in.windows {
+				in.windows[i].ceiling += s.Sources * s.Longest * (packets + 1)
+				packets *= 2
+			}
+		}
+	}
+}
+
+// overshoot is the function of that name, with arrivals cut off at the ceiling.
+// The fitted law may reach past it, which matters when the peak rates add up to
+// about the server's speed.
+func (w *window) overshoot(k Cumulants, margin float64) Moments {
+	if w.ceiling == 0 {
+		return overshoot(k, margin)
+	}
+	most := w.ceiling - k[0] - margin
+	if most <= 0 {
+		return Moments{}
+	}
+	all, past := overshoot(k, margin), overshoot(k, margin+most)
+	return Moments{
+		max(0, all[0]-past[0]),
+		max(0, all[1]-past[1]-2*most*past[0]),
+		max(0, all[2]-past[2]-3*most*(past[1]+most*past[0])),
+	}
 }
 
 func departed(k Cumulants, by [3]float64) Cumulants {
@@ -110,7 +149,7 @@ func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth boo
 		if !withSmooth && w.burst[0] == 0 {
 			continue
 		}
-		smoothed := overshoot(departed(k, w.smooth), margin)
+		smoothed := w.overshoot(departed(k, w.smooth), margin)
 		largest := smoothed[0]
 		if withSmooth && w.smooth[0] < 0 {
 			largest = overshoot(k, margin)[0]
@@ -119,7 +158,7 @@ func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth boo
 		integral += largest
 		if w.burst[0] > 0 {
 			k = departed(departed(k, w.smooth), w.burst)
-			actual := overshoot(k, margin)
+			actual := w.overshoot(k, margin)
 			largest = max(largest, actual[0])
 			for n, weight := range in.burstWeights(i, k[1]) {
 				total.Burst[n] += weight * (actual[n] - smoothed[n])

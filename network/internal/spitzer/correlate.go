@@ -5,7 +5,7 @@ import "math"
 // correlate sets the covariance of each visit's wait at a link with its waits
 // at earlier links. Two queues move together as far as the flows that cross
 // both are to blame for each.
-func (s *solver) correlate(q *queue) {
+func (s *solver) correlate(_ *workspace, q *queue) {
 	for _, g := range q.tree.Groups {
 		members := q.tree.Members(g)
 		var packetHere, packetThere, burstHere, burstThere float64

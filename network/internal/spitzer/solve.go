@@ -8,6 +8,7 @@ import (
 	"github.com/teletraffic/teletraffic/internal/history"
 	"github.com/teletraffic/teletraffic/internal/parallel"
 	"github.com/teletraffic/teletraffic/internal/window"
+	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
 	"github.com/teletraffic/teletraffic/tandem"
 )
 
@@ -19,6 +20,7 @@ type solver struct {
 	Model
 	grid     window.Grid
 	curves   []*window.Curve // by flow
+	peaks    []float64       // by flow; see [window.Bursts]
 	queues   []queue         // by link
 	upstream []tandem.UpstreamLink
 	// routes[f][k] is flow f's visit to the k-th link of its route.
@@ -67,6 +69,8 @@ type visit struct {
 	reached, dropped []float64
 
 	wait hopWait
+	// regrouped is the part of the wait that is due to bursts made by earlier links.
+	regrouped waitlaw.Wait
 	// covariance is that of the wait with the waits at earlier hops.
 	covariance float64
 }
@@ -95,13 +99,29 @@ func (m Model) Solve(ctx context.Context) (Solution, error) {
 	if err != nil {
 		return Solution{}, err
 	}
-	if err := parallel.For(ctx, len(s.queues), func(j int) error { s.correlate(&s.queues[j]); return nil }); err != nil {
-		return Solution{}, err
+	// Each step reads what the one before left at other links.
+	for _, step := range []func(*workspace, *queue){s.findRegrouping, s.finishWaits, s.correlate} {
+		if err := parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error { step(w, &s.queues[j]); return nil }); err != nil {
+			return Solution{}, err
+		}
 	}
 	return s.solution(ctx)
 }
 
-// applyBuffers finds the losses, and then the waits of what gets through.
+// finishWaits adds what earlier links cause, and applies the buffer limit.
+func (s *solver) finishWaits(_ *workspace, q *queue) {
+	for i := range q.visits {
+		if v := &q.visits[i]; v.regrouped.Mean > 0 {
+			v.wait.burst = v.wait.burst.Plus(v.regrouped)
+			v.wait.measureSpread()
+		}
+	}
+	if q.limited() {
+		s.limitWaits(q)
+	}
+}
+
+// applyBuffers finds the losses, and the waits of the traffic that is left.
 func (s *solver) applyBuffers(ctx context.Context) error {
 	if err := s.settleLosses(ctx); err != nil {
 		return err
@@ -109,12 +129,7 @@ func (s *solver) applyBuffers(ctx context.Context) error {
 	return parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
 		q := &s.queues[j]
 		if math.Abs(q.offered[0]-q.waitedAt) > lossTolerance*math.Abs(q.BitRate-q.offered[0]) {
-			if err := s.findWaits(ctx, w, q); err != nil {
-				return err
-			}
-		}
-		if q.limited() {
-			s.limitWaits(q)
+			return s.findWaits(ctx, w, q)
 		}
 		return nil
 	})
@@ -222,7 +237,7 @@ func (s *solver) tabulateSources(ctx context.Context) error {
 		}
 		kindOf[i], s.grid.Origin = index[key], min(s.grid.Origin, 1/f.Rate)
 	}
-	s.curves = make([]*window.Curve, len(s.Flows))
+	s.curves, s.peaks = make([]*window.Curve, len(s.Flows)), make([]float64, len(s.Flows))
 	if len(kinds) == 0 {
 		return nil
 	}
@@ -252,7 +267,7 @@ func (s *solver) tabulateSources(ctx context.Context) error {
 	})
 	for i, k := range kindOf {
 		if k >= 0 {
-			s.curves[i] = curves[k]
+			s.curves[i], s.peaks[i] = curves[k], bursts[k].Peak
 		}
 	}
 	return err

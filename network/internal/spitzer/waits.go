@@ -11,16 +11,17 @@ import (
 )
 
 var P = []float64{
-	0.65, 1.15, 0.6, // 0 1 memory, 2 tilt
+	1.2, 2.4, 0.6, // 0 1 memory, 2 tilt
 	3, 0.5, -0.5, 0.02, // 3 spread 4 offset 5 noise offset 6 least x
 	1, -0.2, // 7 half packet 8 variance power
 	0.7, 1.15, 1, // 9 push, 10 need, 11 need power
 	1.75, 0.45, // 12 13 smooth again
-	0.5, 0.3, 1.5, // 14 bunch size 15 drop 16 spread drop
-	0.45,                  // 17 shadow size
-	0.15, 0.25, 0.25, 0.3, // 18..21 correlation
+	0.6, 0.27, 1.2, // 14 bunch size 15 drop 16 spread drop
+	0.33,                  // 17 shadow size
+	0.15, 0.4, 0.25, 0.35, // 18..21 correlation
 	0.35, 0.25, 1.5, 1, 0.8, // 22 amplitude 23 spacing 24 tau power 25 decay 26 priority
-	0, 0, 0, 0.5, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0,
+	0, 0, 0, 0.5, 0, 1, 1, 0, // ..34 grain
+	0, 1, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, // 35 lend
 }
 
 func init() { window.P = P; finite.P = P }
@@ -46,6 +47,9 @@ func (s *solver) load(w *workspace, q *queue, share float64) (traffic window.Cum
 		f := &s.Flows[v.flow]
 		poisson, lengths := f.queueing(v, q.Link)
 		stream := window.Stream{Poisson: poisson.Times(share), Curve: s.curves[v.flow], Sources: f.Sources}
+		if stream.Curve != nil && !math.IsInf(f.Lengths.Longest, 1) {
+			stream.Peak, stream.Longest = s.peaks[v.flow], f.Lengths.Longest
+		}
 		if v.rate > 0 {
 			stream.Kept = stream.Poisson[0] / (f.Sources * f.Rate * f.Lengths.Moments[0])
 		}
@@ -160,8 +164,21 @@ func (s *solver) serveClass(w *workspace, q *queue, k int, level *classLevel) {
 			own = window.Share{Smooth: idle * w.shares[first+i].Smooth / bitRate, Burst: idle * w.shares[first+i].Burst / bitRate}
 			own.Burst -= w.streams[first+i].ShortPacketRelief(own.Burst+own.Smooth, q.BitRate, slack)
 		}
-		members[i].wait.set(shape, bursts, level.isolated, common, own)
+		members[i].wait.set(shape, bursts, level.isolated, common, own, company(&w.streams[first+i], q))
 	}
+}
+
+// company fades out the wait of a source that has the link to itself and is
+// too slow to queue behind its own packets. The integral is right to about a
+// hundredth of a packet, which would otherwise show as jitter where there is none.
+func company(s *window.Stream, q *queue) float64 {
+	share := s.Poisson[0] / s.Sources / (q.easing() * q.offered[0])
+	if s.Peak == 0 || share < 0.5 {
+		return 1
+	}
+	// Just past the link's speed, the true wait is as small as that error.
+	excess := min(1, max(0, 20*(s.Peak*s.Longest/q.BitRate-1)))
+	return 1 - (1-excess)*math.Pow(min(1, share), 32)
 }
 
 // burstShape gives the higher moments of a burst-scale wait from its mean.
@@ -196,13 +213,15 @@ func (l *classLevel) shapes(above *classLevel) (packet packetShape, burst burstS
 	return packet, burst
 }
 
-// set completes a wait from the seconds that the surplus adds to it.
-func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, common, own window.Share) {
+// set completes a wait from the seconds that the surplus adds to it, and keeps
+// the given share of it.
+func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, common, own window.Share, kept float64) {
 	poisson := shape.poisson * h.rule.MeanWait / isolated
 	packet, burst := poisson+common.Smooth+own.Smooth, common.Burst+own.Burst
 	if packet < 0 || burst < 0 {
 		packet, burst = max(0, packet+min(0, burst)), max(0, burst+min(0, packet))
 	}
+	packet, burst = kept*packet, kept*burst
 	if h.shape = shape; poisson > 0 {
 		h.scale = packet / h.rule.MeanWait
 		h.shape.spread *= 1 - P[16]/2*max(0, 1-packet/poisson)
