@@ -13,15 +13,18 @@ var titles = [3][2]string{
 	{"Traffic on the third link feels it too", "The surge reaches the third link"},
 }
 
+// ranges holds the extent of each chart's vertical axis, likewise.
+var ranges = [3][2][2]float64{{{0, 50}, {0, 5}}, {{0.7, 1.05}, {0, 0.35}}, {{0.7, 1.05}, {0, 0.35}}}
+
 // draw saves the two halves of each of the paper's Figures 7 to 9.
 func (a answers) draw(dir string) error {
 	for j := range a.best.Links {
 		for half, c := range []curve{a.backlog(j+1, 0), a.backlog(0, j)} {
 			chart := figure.Chart{
 				Title:    titles[j][half],
-				Subtitle: fmt.Sprintf("After Sharma and Tipper, Figure %d(%c): %s. A-B is overloaded from 50 to 125 ms.", 7+j, 'a'+half, c.name),
+				Subtitle: fmt.Sprintf("After Sharma and Tipper, Figure %d(%c): %s, with A-B overloaded from 50 to 125 ms.", 7+j, 'a'+half, c.name),
 				X:        figure.Axis{Label: "Time (ms)"},
-				Y:        figure.Axis{Label: "Mean packets waiting or being sent"},
+				Y:        figure.Axis{Label: "Mean packets waiting or being sent", Min: ranges[j][half][0], Max: ranges[j][half][1]},
 				Series:   a.series(c),
 			}
 			if err := chart.Save(dir, fmt.Sprintf("%s%d", [2]string{"background", "circuit"}[half], j+1)); err != nil {
