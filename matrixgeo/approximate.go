@@ -8,7 +8,7 @@ import (
 )
 
 // ApproximateLoss estimates what [Multiplexer.Loss] would return, for traffic with
-// any number of phases, in about a millisecond for each distinct group. It is
+// any number of phases, at a cost in proportion to the distinct groups. It is
 // meant to err high; docs/matrixgeo.md says by how much.
 //
 // It starts from the loss with no buffer, found by convolution, and lets that fall

@@ -32,6 +32,15 @@ func BenchmarkVideo(b *testing.B) {
 	benchmarkSources(b, Rikli, []int{5, 15, 30, 50}, func(m Multiplexer) { must(m.Solve(b.Context())) })
 }
 
+// BenchmarkAdmission finds how many video sources fit a link that takes fifteen,
+// for comparison with one solve in BenchmarkVideo.
+func BenchmarkAdmission(b *testing.B) {
+	benchmarkSources(b, Rikli, []int{15}, func(m Multiplexer) {
+		m.Traffic = nil
+		must(m.MostSources(b.Context(), videoSource, m.Capacity/10, Target{Probability: 1e-6, Criterion: Overflow}))
+	})
+}
+
 func BenchmarkFluidQueue(b *testing.B) {
 	benchmarkSources(b, Fluid, []int{5, 15, 30, 50}, func(m Multiplexer) { must(m.Solve(b.Context())) })
 }

@@ -168,3 +168,31 @@ func ExampleMAPQueue() {
 	// Output:
 	// load 0.26, mean wait 31.5 ms, 99% done in 222 ms
 }
+
+// How many voice calls can join three video calls and a leased line on a 45 Mbit/s link?
+func ExampleMultiplexer_MostSources() {
+	link := matrixgeo.Multiplexer{Traffic: append(call.Times(3), matrixgeo.ConstantRate(4000)...), Capacity: 104268}
+	voice := orStop(matrixgeo.OnOff(170, 60, 0.35))
+	plan := orStop(link.MostSources(context.Background(), voice, 200, matrixgeo.Target{Probability: 1e-6}))
+	fmt.Printf("%d calls, losing %.1e\n", plan.Sources, plan.Achieved)
+	// Output:
+	// 17 calls, losing 9.8e-07
+}
+
+// What do 280 video calls lose on a 2.4 Gbit/s link, which is too many to solve exactly?
+func ExampleMultiplexer_ApproximateLoss() {
+	link := matrixgeo.Multiplexer{Traffic: call.Times(280), Capacity: 16 * oc3}
+	result := orStop(link.ApproximateLoss(context.Background(), 5000))
+	fmt.Printf("%.0f phases at a load of %.2f lose about %.0e\n", link.Traffic.Phases(), result.Load, result.Loss)
+	// Output:
+	// 393681 phases at a load of 0.88 lose about 1e-08
+}
+
+// What should be reserved for 50 terminals that send at 1000 cells/s for a tenth of the time?
+func ExampleTraffic_EquivalentCapacity() {
+	terminals := orStop(matrixgeo.OnOff(1000, 100, 0.1)).Times(50)
+	result := orStop(terminals.EquivalentCapacity(1000, 1e-6))
+	fmt.Printf("%.0f cells/s, of a peak of %.0f\n", result.Capacity, terminals.PeakRate())
+	// Output:
+	// 15774 cells/s, of a peak of 50000
+}

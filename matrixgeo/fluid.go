@@ -26,7 +26,8 @@ type FluidQueue struct {
 
 // FluidResult is the steady state of a [FluidQueue] with no limit on its content.
 type FluidResult struct {
-	// Queue is the distribution of the content.
+	// Queue is the distribution of the content. It leaves out phases rarer than
+	// 1e-200, so its DecayRate can be too high if there are any.
 	Queue Distribution
 	// Phases holds the probability of each phase.
 	Phases []float64
@@ -34,8 +35,11 @@ type FluidResult struct {
 	// reservoir never empty.
 	Load float64
 
-	Method   Method
-	Exact    bool
+	// Method is [Doubling].
+	Method Method
+	// Exact says that the result has only the errors of rounding.
+	Exact bool
+	// Warnings tell where digits may be lost.
 	Warnings []teletraffic.Warning
 }
 

@@ -74,8 +74,11 @@ type MAPResult struct {
 	// a busy server finishes them.
 	Throughput, Load float64
 
-	Method   Method
-	Exact    bool
+	// Method is [CyclicReduction].
+	Method Method
+	// Exact says that the result has only the errors of rounding.
+	Exact bool
+	// Warnings tell where digits may be lost.
 	Warnings []teletraffic.Warning
 }
 
@@ -126,6 +129,10 @@ func solveMAP(j *job, arrivals, service events) (MAPResult, error) {
 	arrivals = events{kronecker(arrivals.silent, sameService), kronecker(arrivals.marked, sameService)}
 	service = events{kronecker(sameArrival, service.silent), kronecker(sameArrival, service.marked)}
 
+	if j.Err() != nil {
+		return result, j.Err()
+	}
+
 	count, err := chain{
 		levels:    []moves{{local: arrivals.silent, up: arrivals.marked}},
 		repeating: &moves{down: service.marked, local: sum(arrivals.silent, service.silent), up: arrivals.marked},
@@ -170,7 +177,13 @@ func (r *MAPResult) findDelays(j *job, arrivals, service events) error {
 }
 
 func kronecker(a, b dense.Matrix) dense.Matrix {
-	var product mat.Dense
-	product.Kronecker(a.Gonum(), b.Gonum())
-	return dense.From(&product)
+	product := dense.New(a.Rows*b.Rows, a.Cols*b.Cols)
+	for i := range a.Rows {
+		for k, x := range a.Row(i) {
+			if x != 0 { // most blocks stay zero, and their memory untouched
+				product.Slice(i*b.Rows, (i+1)*b.Rows, k*b.Cols, (k+1)*b.Cols).Add(x, b)
+			}
+		}
+	}
+	return product
 }

@@ -20,10 +20,10 @@ import (
 // than 250,000, unless the peak rate fits the link. Within that:
 //
 //   - Fluid takes 6000 phases that overload the link, and for Loss their number
-//     times that of all phases may be 1e8. Five thousand phases take about 0.1 s.
+//     times that of all phases may be 1e8.
 //   - MMPP takes 6000 phases.
 //   - Rikli takes what fits in 2 GB, some seventy video sources, and for Loss 3000
-//     phases, which take half a minute.
+//     phases. Loss costs the cube of their number, far more than Solve.
 //   - Within 1e-5 of a load of 1, Loss takes 3000 phases, or 1500 under MMPP.
 //
 // A larger model gets [teletraffic.ErrTooLarge] before any costly work;
@@ -47,9 +47,11 @@ type Result struct {
 	// Load is the mean rate over the capacity.
 	Load float64
 
+	// Method is the model used.
 	Method Method
 	// Exact says that the result is that of the model which Method names.
-	Exact    bool
+	Exact bool
+	// Warnings tell where digits may be lost.
 	Warnings []teletraffic.Warning
 }
 
@@ -60,8 +62,11 @@ type LossResult struct {
 	// Load is the mean rate offered over the capacity.
 	Load float64
 
-	Method   Method
-	Exact    bool
+	// Method is the model or the approximation used.
+	Method Method
+	// Exact says that the result is that of the model, and no approximation.
+	Exact bool
+	// Warnings tell where digits may be lost.
 	Warnings []teletraffic.Warning
 }
 

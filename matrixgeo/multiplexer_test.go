@@ -105,6 +105,10 @@ func TestRikliIsTheEmbeddedChain(t *testing.T) {
 		floats.ScaleTo(local0.RawRowView(i), stay0[i], rates.Row(i))
 	}
 	chain := must(QBD{Levels: []Level{{Local: local0, Up: up}}, Repeating: Level{Down: down, Local: local, Up: up}, Discrete: true}.Solve(t.Context()))
+	var svd mat.SVD
+	if svd.Factorize(chain.R, mat.SVDNone); svd.Rank(1e-12) != floats.Count(func(rate float64) bool { return rate > m.Capacity }, p.rates) {
+		t.Errorf("R has rank %d, not that of the phases in overload", svd.Rank(1e-12))
+	}
 	tail, total := 0.0, floats.Dot(chain.Probabilities(0), stay0)
 	for level := 1; level < 500; level++ {
 		time := floats.Dot(chain.Probabilities(level), stay)
@@ -165,6 +169,11 @@ func TestInvariants(t *testing.T) {
 			near(t, "busy time", queue.Survival(0), result.Load, 1e-10)
 		case Fluid:
 			near(t, "effective bandwidth", must(m.Traffic.EffectiveBandwidth(queue.DecayRate())), m.Capacity, 1e-10)
+			bigger := Multiplexer{Traffic: slices.Clone(m.Traffic), Capacity: 3 * m.Capacity}
+			for i := range bigger.Traffic {
+				bigger.Traffic[i].CellRate *= 3
+			}
+			near(t, "tail in smaller cells", must(bigger.Solve(ctx)).Queue.Survival(3*x), queue.Survival(x), 1e-9)
 			p, excess := must(m.link().phases()), 0.0
 			for i, share := range p.law(1) {
 				excess += share * max(0, p.rates[i]-m.Capacity) / p.mean
@@ -174,6 +183,14 @@ func TestInvariants(t *testing.T) {
 				t.Errorf("%v: a loss of %g breaks its bound", m, loss)
 			}
 		}
+	}
+}
+
+// The two models differ only by parts of cells, and share no algorithm.
+func TestManyVideoSourcesKeepTheirFarTail(t *testing.T) {
+	fluid, rikli := must(videoLink(15, Fluid).Solve(t.Context())), must(videoLink(15, Rikli).Solve(t.Context()))
+	for tail, tolerance := range map[float64]float64{1e-12: 0.05, 1e-30: 0.12} {
+		near(t, "tail", rikli.Queue.Survival(fluid.Queue.InverseSurvival(tail)), tail, tolerance)
 	}
 }
 

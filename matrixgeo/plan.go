@@ -54,8 +54,11 @@ type PlanResult struct {
 	// Solves is the number of multiplexers that the search solved.
 	Solves int
 
-	Method   Method
-	Exact    bool
+	// Method is the model used.
+	Method Method
+	// Exact says that the result is that of the model which Method names.
+	Exact bool
+	// Warnings tell where digits may be lost, or that the link is full already.
 	Warnings []teletraffic.Warning
 }
 
@@ -100,6 +103,8 @@ func (p *planner) margin(value float64) float64 {
 // roughMargin costs no solve, and tells a search where to start.
 func (p *planner) roughMargin(l *link, buffer float64) float64 {
 	switch {
+	case p.Err() != nil:
+		return 0 // which ends a search for a root
 	case l.neverQueues():
 		return math.Inf(-1)
 	case l.load() >= 1-tie:

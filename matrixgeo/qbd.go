@@ -55,8 +55,11 @@ type QBDResult struct {
 	// for a finite chain.
 	R, G *mat.Dense `json:"-"`
 
-	Method   Method
-	Exact    bool
+	// Method is [CyclicReduction], or [LevelReduction] for a finite chain.
+	Method Method
+	// Exact says that the result has only the errors of rounding.
+	Exact bool
+	// Warnings tell where digits may be lost.
 	Warnings []teletraffic.Warning
 
 	levels *levelLaw

@@ -91,6 +91,9 @@ func (m *moves) cyclicReduction(j *job) (dense.Matrix, error) {
 	r.bottom = r.local.Clone()
 	down, up := halves(r.steps)
 	firstDown, firstUp := down.RowSums(), up.RowSums()
+	if j.Err() != nil {
+		return dense.Matrix{}, j.Err()
+	}
 	ends := dense.New(n, 2*n)
 	for range maxHalvings {
 		_, up = halves(r.steps)
@@ -146,6 +149,9 @@ func (m *moves) shiftedReduction(j *job) (dense.Matrix, bool) {
 	n := m.local.Rows
 	even := 1 / float64(n)
 	r := newReduction(m, m.leaving())
+	if j.Err() != nil {
+		return dense.Matrix{}, false
+	}
 	r.local.SetDiagonal(-1)
 	down, up := halves(r.steps)
 	for i := range n {
@@ -172,19 +178,37 @@ func (r *reduction) reduceShifted(j *job) bool {
 	const maxSteps = 12 // well-mixed phases need three or four
 	n := r.local.Rows
 	ends, negated := dense.New(n, 2*n), dense.New(n, n)
+	endsDown, endsUp := halves(ends)
 	for range maxSteps {
-		negated.Clear()
-		negated.Add(-1, r.local)
+		if j.Err() != nil {
+			return false
+		}
+		for i := range n {
+			floats.ScaleTo(negated.Row(i), -1, r.local.Row(i))
+		}
 		ends.Set(r.steps)
 		dense.Factor(j, negated).Solve(j, ends)
-		r.halve(j, ends)
+		// The last halving needs only its effect on the bottom level, and these
+		// bounds on its steps can tell in advance that it is the last.
 		down, up := halves(r.steps)
+		if r.negligible(down.Norm() * endsDown.Norm() * up.Norm() * endsUp.Norm()) {
+			r.bottom.AddMul(j, 1, up, endsDown)
+			return j.step() == nil
+		}
+		r.halve(j, ends)
 		if j.step() != nil {
 			return false
 		}
-		if size := r.local.Norm(); down.Norm()*up.Norm() <= epsilon*size*size {
+		if down, up = halves(r.steps); r.negligible(down.Norm() * up.Norm()) {
 			return true
 		}
 	}
 	return false
+}
+
+// negligible reports whether steps down and up, whose norms have the given
+// product, can no longer change the local moves.
+func (r *reduction) negligible(product float64) bool {
+	size := r.local.Norm()
+	return product <= epsilon*size*size
 }

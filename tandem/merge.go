@@ -154,8 +154,8 @@ func (m Merge) Solve(ctx context.Context) (MergeResult, error) {
 }
 
 // Moments returns the moments of the Wait and the ExogenousWait that Solve
-// would. It skips the distributions and the warnings and takes microseconds,
-// so it suits a pass over every link of a network.
+// would. It skips the distributions and the warnings, which are most of the
+// cost, so it suits a pass over every link of a network.
 func (m Merge) Moments() (endogenous, exogenous Moments, err error) {
 	if err := m.Validate(); err != nil {
 		return Moments{}, Moments{}, err

@@ -86,7 +86,7 @@ func (q Queue) Solve(ctx context.Context) (QueueResult, error) {
 }
 
 // Moments returns the moments that Solve would, without the warnings. For
-// Poisson arrivals it skips the distribution and takes microseconds.
+// Poisson arrivals it skips the distribution, which is most of the cost.
 func (q Queue) Moments(ctx context.Context) (Moments, error) {
 	if !isExponential(q.Arrivals) {
 		r, err := q.Solve(ctx)

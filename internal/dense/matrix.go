@@ -14,6 +14,7 @@ package dense
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -169,7 +170,7 @@ func (m Matrix) NormaliseRows() {
 func (m Matrix) Norm() float64 {
 	norm := 0.0
 	for i := range m.Rows {
-		norm = max(norm, floats.Norm(m.Row(i), 1))
+		norm = max(norm, gonum.Implementation{}.Dasum(m.Cols, m.Row(i), 1))
 	}
 	return norm
 }
