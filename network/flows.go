@@ -107,13 +107,19 @@ func keyOfTrace(traffic Traffic) (key traceKey, isTrace bool) {
 	return traceKey{}, false
 }
 
-func measure(traffic Traffic) (measured, error) {
-	trace, _ := traffic.(PacketTrace)
+// packetsOf returns the packets of a trace of either kind.
+func packetsOf(traffic Traffic) (PacketTrace, error) {
 	if frames, isVideo := traffic.(FrameTrace); isVideo {
-		var err error
-		if trace, err = frames.Packets(); err != nil {
-			return measured{}, err
-		}
+		return frames.Packets()
+	}
+	trace, _ := traffic.(PacketTrace)
+	return trace, nil
+}
+
+func measure(traffic Traffic) (measured, error) {
+	trace, err := packetsOf(traffic)
+	if err != nil {
+		return measured{}, err
 	}
 	return measured{
 		source:  window.NewTrace(trace.TimeSeconds, trace.PacketBytes, trace.Period()),

@@ -24,7 +24,7 @@ const (
 	// apply it to frame relay: two moments a stream, and their Method 2 for a bus.
 	Sarachik Method = "sarachik"
 	// LeGall applies P. Le Gall's tandem queue model (1998) to each link.
-	LeGall Method = "le-gall"
+	LeGall Method = "legall"
 	// Diffusion treats each buffer as a reflected Brownian motion, after
 	// Stepanenko and others. It is meant for loss in heavy traffic.
 	Diffusion Method = "diffusion"

@@ -48,6 +48,9 @@ func (n Network) Solve(ctx context.Context) (Result, error) {
 }
 
 func (n Network) solveSpitzer(ctx context.Context, model reduced) (Result, error) {
+	if n.hasSwitches() {
+		return n.solveSwitched(ctx, model)
+	}
 	solution, err := model.Solve(ctx)
 	if err != nil {
 		return Result{}, err

@@ -1,0 +1,201 @@
+package network
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+)
+
+// The speeds of frame-relay lines, in bit/s, as Sarachik and others give them.
+const (
+	// T1BitRate is a full T1 line: 24 slots of 56 kbit/s.
+	T1BitRate = 1_344_000
+	// T1Channel384 is a channel of six slots of 64 kbit/s.
+	T1Channel384 = 384_000
+	// T1Channel56 is a channel of one slot.
+	T1Channel56 = 56_000
+)
+
+// t1Slots is the number of time slots in a T1 line.
+const t1Slots = 24
+
+// T1 is a T1 line between a switch and one or more other nodes. Each channel is
+// a link of its own, and all share the line's modules in the switch.
+type T1 struct {
+	// Name becomes the [Link.Module] of the channels. It must not be empty, and
+	// should differ from that of every other line at the same switch.
+	Name string
+	// Switch names the node at which the line ends.
+	Switch string
+	// Channels lists how the line is used. It takes at most 24 slots.
+	Channels []T1Channel
+}
+
+// T1Channel is some time slots of a [T1] line.
+type T1Channel struct {
+	_ [0]func()
+	// Node names the node at the other end.
+	Node string
+	// BitRate is a whole number of slots of 56,000 or of 64,000 bit/s, such as
+	// [T1Channel56] or [T1Channel384]. The default is the full line, [T1BitRate].
+	BitRate float64
+	// PropagationSeconds is the time that a bit takes from end to end.
+	PropagationSeconds float64
+}
+
+// Links returns two links for each channel, the one into the switch first.
+func (t T1) Links() ([]Link, error) {
+	c := check.New(packageName)
+	if t.Name == "" {
+		c.Fail("Name", "empty", "a name for the line")
+	}
+	checkEnd(c, "Switch", t.Switch, nil)
+	c.AtLeast("the number of Channels", len(t.Channels), 1)
+	var links []Link
+	slots := 0
+	for i, channel := range t.Channels {
+		c.At("Channels", i, channel.Node)
+		link := Link{From: channel.Node, To: t.Switch, BitRate: channel.BitRate, PropagationSeconds: channel.PropagationSeconds, Module: t.Name}
+		if link.BitRate == 0 {
+			link.BitRate = T1BitRate
+		}
+		checkEnd(c, "Node", channel.Node, nil)
+		if channel.Node == t.Switch {
+			c.Fail("Node", strconv.Quote(channel.Node), "a node other than Switch")
+		}
+		c.Between("PropagationSeconds", channel.PropagationSeconds, 0, maxSeconds)
+		need := slotsFor(link.BitRate)
+		c.That(need > 0, "BitRate", link.BitRate, "from 1 to 24 times 56000 or 64000")
+		c.That(slots+need <= t1Slots, "BitRate", link.BitRate, fmt.Sprintf("one that fits in the %d slots that are left", t1Slots-slots))
+		if c.Err() != nil {
+			break
+		}
+		slots, links = slots+need, append(links, link, link.Reverse())
+	}
+	if c.Err() != nil {
+		return nil, c.Err()
+	}
+	return links, nil
+}
+
+// slotsFor returns the fewest slots that make up the bit rate, or 0 if none do.
+// The full line is the exception: it is 24 slots of 56 kbit/s, not 21 of 64.
+func slotsFor(bitRate float64) int {
+	if bitRate == T1BitRate {
+		return t1Slots
+	}
+	for slots := 1; slots <= t1Slots; slots++ {
+		if bitRate == float64(slots)*64_000 || bitRate == float64(slots)*56_000 {
+			return slots
+		}
+	}
+	return 0
+}
+
+// FrameRelayContract is what a customer has bought for a permanent virtual
+// circuit (PVC). A contract is a ceiling, not a description: reading it as
+// traffic is an assumption, which measured traffic should replace.
+type FrameRelayContract struct {
+	_ [0]func()
+	// CommittedBitRate is the committed information rate (CIR) in bit/s, > 0.
+	CommittedBitRate float64
+	// CommittedBurstBytes (Bc) is what may be sent at any pace in each interval
+	// Tc = Bc/CIR, > 0. Contracts usually state it in bits.
+	CommittedBurstBytes float64
+	// ExcessBurstBytes (Be) is what may be sent beyond that in each interval, >= 0.
+	ExcessBurstBytes float64
+	// ExcessUse is the share of Be that the customer is taken to use, from 0 to 1.
+	// The default is none, which is the traffic that the carrier has promised
+	// to carry.
+	ExcessUse float64
+	// AccessBitRate is the speed of the access line in bit/s, at least the CIR.
+	AccessBitRate float64
+	// PacketBytes is the length of a frame on the line, headers included.
+	PacketBytes teletraffic.Dist
+}
+
+// Circuit returns one PVC under the contract. Its source sends at the speed of
+// the access line, in bursts that average Bc bytes and begin once in Tc on
+// average. Excess use lengthens the bursts and raises the mean rate in proportion,
+// up to the speed of the line. Some bursts are longer than a policer would allow.
+func (f FrameRelayContract) Circuit(from, to string) (Circuit, error) {
+	c := check.New(packageName)
+	c.Positive("CommittedBitRate", f.CommittedBitRate)
+	checkRate(c, "CommittedBitRate", f.CommittedBitRate)
+	checkBytes(c, "CommittedBurstBytes", f.CommittedBurstBytes)
+	c.Between("ExcessBurstBytes", f.ExcessBurstBytes, 0, maxBytes)
+	c.Between("ExcessUse", f.ExcessUse, 0, 1)
+	c.Between("AccessBitRate", f.AccessBitRate, minLinkBitRate, maxBitRate)
+	c.That(f.AccessBitRate >= f.CommittedBitRate, "AccessBitRate", f.AccessBitRate, "at least CommittedBitRate")
+	c.Dist("PacketBytes", f.PacketBytes)
+	checkBytes(c, "PacketBytes mean", f.PacketBytes.Mean())
+	bytes := f.CommittedBurstBytes + f.ExcessUse*f.ExcessBurstBytes
+	traffic := OnOff{
+		PeakBitRate: f.AccessBitRate, MeanBitRate: min(f.AccessBitRate, f.CommittedBitRate*(bytes/f.CommittedBurstBytes)),
+		BurstSeconds: 8 * bytes / f.AccessBitRate,
+	}
+	if checkDuration(c, "the time to send a burst", traffic.BurstSeconds); c.Err() != nil {
+		return Circuit{}, c.Err()
+	}
+	return Circuit{From: from, To: to, Traffic: traffic, PacketBytes: f.PacketBytes}, nil
+}
+
+// FrameRelayClass is one of the classes of traffic of Sarachik and others.
+type FrameRelayClass string
+
+// The classes. Those of a LAN were measured at Bellcore in about 1990, and the
+// paper gives only their lengths, so we take their frames as Poisson. Today's
+// traffic is different: the classes are for examples and for the paper's cases.
+const (
+	// ClassTCP has frames of 50, 500 and 1000 bytes, in the ratio 8:1:1.
+	ClassTCP FrameRelayClass = "tcp"
+	// ClassUDP has frames of 150 and 1500 bytes, in the ratio 8:1. The paper's
+	// shares, 80% and 10%, leave a tenth unexplained.
+	ClassUDP FrameRelayClass = "udp"
+	// ClassNetworkDisk has frames of 1550 and 50 bytes, in the ratio 4:1.
+	ClassNetworkDisk FrameRelayClass = "network-disk"
+	// ClassVideo has evenly spaced frames of 1500 bytes. The paper's rate is
+	// 1.5 Mbit/s, which is more than a T1 line carries.
+	ClassVideo FrameRelayClass = "video"
+	// ClassTeletex sends pages of 20 kbit at 9.6 kbit/s, in frames of 1500 bytes.
+	ClassTeletex FrameRelayClass = "teletex"
+	// ClassImaging sends images at 500 kbit/s, in frames of 1530 bytes. The paper
+	// says that one takes minutes; we take two.
+	ClassImaging FrameRelayClass = "imaging"
+)
+
+// Circuit returns a circuit of the class between two nodes, with the given mean
+// rate in bit/s. That of teletex or imaging sets how long the source is idle,
+// and cannot pass the rate at which it sends.
+func (class FrameRelayClass) Circuit(from, to string, meanBitRate float64) (Circuit, error) {
+	c := check.New(packageName)
+	checkRate(c, "meanBitRate", meanBitRate)
+	circuit := Circuit{From: from, To: to, Traffic: Poisson{BitRate: meanBitRate}, PacketBytes: teletraffic.Constant(1500)}
+	bursts := func(peakBitRate, seconds float64) {
+		c.Between("meanBitRate", meanBitRate, 0, peakBitRate)
+		circuit.Traffic = OnOff{PeakBitRate: peakBitRate, MeanBitRate: meanBitRate, BurstSeconds: seconds}
+	}
+	switch class {
+	case ClassTCP:
+		circuit.PacketBytes = teletraffic.Table([]float64{50, 500, 1000}, []float64{8, 1, 1})
+	case ClassUDP:
+		circuit.PacketBytes = teletraffic.Table([]float64{150, 1500}, []float64{8, 1})
+	case ClassNetworkDisk:
+		circuit.PacketBytes = teletraffic.Table([]float64{50, 1550}, []float64{1, 4})
+	case ClassVideo:
+		circuit.Traffic = ConstantRate{BitRate: meanBitRate}
+	case ClassTeletex:
+		bursts(9600, 20_000.0/9600)
+	case ClassImaging:
+		bursts(500_000, 120)
+		circuit.PacketBytes = teletraffic.Constant(1530)
+	default:
+		c.Fail("FrameRelayClass", strconv.Quote(string(class)), "one of this package's Class constants")
+	}
+	if c.Err() != nil {
+		return Circuit{}, c.Err()
+	}
+	return circuit, nil
+}
