@@ -62,8 +62,7 @@ type inflow struct {
 // another, and of those that enter the network there.
 func leGallWaits(link Link, inflows []inflow, states []spitzer.LinkState, j int) (passing, entering waitlaw.Wait, err error) {
 	if spitzer.Saturates(states[j].OfferedBitRate, link.Capacity()) {
-		endless := fabric.FromMoments(1, math.Inf(1), 0)
-		return endless, endless, nil
+		return fabric.Endless(), fabric.Endless(), nil
 	}
 	if len(inflows) == 0 {
 		return passing, entering, nil

@@ -148,6 +148,15 @@ func (l *layout) lengths(s *stage) (mean, scv float64) {
 	return mean, min(max(0, second/mean/mean-1), greatestSCV)
 }
 
+// meanSeconds returns the mean time that the stage takes for a frame.
+func (l *layout) meanSeconds(s *stage) float64 {
+	if s.rate > 0 {
+		return s.load() / s.rate
+	}
+	bits, _ := l.lengths(s)
+	return s.seconds(bits)
+}
+
 // greatestSCV is the most that packages polling and qna accept.
 const greatestSCV = 1e12
 

@@ -32,20 +32,23 @@ func (l *layout) system(r *ring, scvs []float64) polling.System {
 	return polling.System{Queues: queues}
 }
 
+// maxTurns is the most queues that package polling takes.
+const maxTurns = 1024
+
 // The range of times and rates that packages polling and qna accept.
 const (
-	least = 2e-30
-	most  = 5e29
+	tiniest = 2e-30
+	hugest  = 5e29
 )
 
-func serviceTime(seconds float64) float64 { return min(max(seconds, least), most) }
+func serviceTime(seconds float64) float64 { return min(max(seconds, tiniest), hugest) }
 
 // gaps returns renewal arrivals of the given rate and SCV.
 func gaps(rate, scv float64) teletraffic.Dist {
-	if rate < least {
+	if rate < tiniest {
 		return teletraffic.Poisson(0)
 	}
-	return teletraffic.Moments(1/min(rate, most), min(max(scv, 0), greatestSCV))
+	return teletraffic.Moments(1/min(rate, hugest), min(max(scv, 0), greatestSCV))
 }
 
 // polling returns the time that the bus spends moving in each cycle.
@@ -57,6 +60,9 @@ func (r *ring) polling() float64 { return float64(r.Inputs) * r.PollSeconds }
 // just when the module is overloaded. On the shared bus it takes its own time,
 // and its part of the cycles that the busy modules need.
 func (l *layout) timeBus(r *ring) error {
+	if len(r.turns) > maxTurns {
+		return &teletraffic.TooLargeError{Package: "network", What: "input modules in use at one switch", Size: float64(len(r.turns)), Limit: maxTurns}
+	}
 	system := l.system(r, nil)
 	stability, err := system.Stability()
 	if err != nil {

@@ -2,7 +2,6 @@ package fabric
 
 import (
 	"context"
-	"math"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
@@ -70,7 +69,7 @@ func (l *layout) sarachikWaits(ctx context.Context, scvs []float64) ([]waitlaw.W
 	}
 	for s := range l.stages {
 		if st := &l.stages[s]; st.kind != bus && Overloaded(st.load()) {
-			waits[s] = FromMoments(1, math.Inf(1), 0)
+			waits[s] = Endless()
 		}
 	}
 	return waits, nil
@@ -96,11 +95,9 @@ func (l *layout) queues(scvs []float64) qna.Network {
 			case line:
 				seconds *= float64(l.Links[v.stage].Lines)
 			case turn: // the paper stretches each frame's time on the bus to a cycle
-				bits := v.bits
-				if s.rate > 0 {
-					bits = s.bitRate / s.rate
+				if s.bitRate > 0 {
+					seconds = s.load() / s.bitRate * v.bits
 				}
-				seconds = s.seconds(bits) * v.bits / bits
 			}
 			route.Visits = append(route.Visits, qna.Visit{Node: v.stage, Service: teletraffic.Moments(serviceTime(seconds), scv)})
 		}

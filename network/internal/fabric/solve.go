@@ -10,183 +10,186 @@ import (
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
 )
 
-var K = [20]float64{1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}
+// Constants fitted to simulation; docs/framerelay.md says on which networks.
+const (
+	// reliefShare is the part of the relief that a link gets in the view by bits
+	// that it really gets.
+	reliefShare = 0.7
+	// The correlations between two waits in switches, and between one of those
+	// and a wait at a link.
+	switchCorrelation = 0.04
+	linkCorrelation   = 0.075
+)
 
 // analysis holds the views from which the default method reads its waits.
+//
+// A burst that has queued at one stage does not queue in full at the next, so the
+// stages must be solved together. But package spitzer knows only links, whose work
+// is in bits, while a processor's is in frames. So each wait is read from the view
+// that is true to its own stage, and in which the others only cast their shadows.
 type analysis struct {
 	*layout
 	// links has the links alone, and whatever is overloaded.
 	links solved
-	// bits has the switches too, and ideal has them infinitely fast.
+	// bits has the processors and the shared buses too. ideal has the same
+	// stages infinitely fast, which isolates the effect of their speeds.
 	bits, ideal solved
 	// frames has every stage, and counts frames.
 	frames solved
+	// waits holds, by flow and place, the waits in switches.
+	waits [][]waitlaw.Wait
 }
 
 // Solve analyses the model by the default method. frames holds the flows again,
 // with every frame one bit long.
 func (m Model) Solve(ctx context.Context, frames []spitzer.Flow) (Solution, error) {
-	a := analysis{layout: newLayout(m)}
+	a := &analysis{layout: newLayout(m), waits: make([][]waitlaw.Wait, len(m.Flows))}
 	if err := a.solveViews(ctx, frames); err != nil {
 		return Solution{}, err
 	}
-	out := a.links.fold()
-	a.relieveLinks(&out)
+	for f, path := range a.paths {
+		a.waits[f] = make([]waitlaw.Wait, len(path))
+	}
 	for i := range a.stages {
 		if s := &a.stages[i]; s.kind == input || s.kind == output {
-			for k, wait := range a.processorWaits(i) {
-				v := s.visits[k]
-				out.Waits[v.flow][v.hop].add(s.kind, wait)
-			}
+			a.findProcessorWaits(s)
 		}
 	}
 	for i := range a.rings {
-		if err := a.addBusWaits(ctx, &a.rings[i], out.Waits); err != nil {
+		if err := a.findBusWaits(ctx, &a.rings[i]); err != nil {
 			return Solution{}, err
 		}
 	}
+	out := a.links.fold()
+	a.relieveLinks(&out)
 	for f := range out.Flows {
-		a.shape(f, &out)
+		a.sumWaits(f, &out)
 	}
 	return out, ctx.Err()
 }
 
 func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err error) {
-	if a.links, err = a.solveLinks(ctx); err != nil {
+	if a.links, err = a.solveLinks(ctx); err != nil || len(a.rings) == 0 {
+		a.bits, a.ideal = a.links, a.links
 		return err
 	}
-	variability := dispersions(frames)
+	dispersion, err := dispersions(ctx, frames)
+	if err != nil {
+		return err
+	}
 	inBits := func(s *stage) bool { return s.kind != turn && a.serves(s) || s.overloaded() }
 	bits, ideal := a.newView(a.Flows, inBits), a.newView(a.Flows, inBits)
-	bits.inside(func(s *stage, link *spitzer.Link) { link.BitRate = a.speed(s, true, variability) })
+	bits.inside(func(s *stage, link *spitzer.Link) { link.BitRate = a.speed(s, true, dispersion) })
 	ideal.inside(func(s *stage, link *spitzer.Link) {
 		if link.BitRate = fastest; s.overloaded() {
-			link.BitRate = a.speed(s, true, variability)
+			link.BitRate = a.speed(s, true, dispersion)
 		}
 	})
-	counted := a.newView(frames, a.serves)
-	for s, j := range counted.links {
-		if j == absent {
-			continue
-		}
-		st, link := &a.stages[s], &counted.Links[j]
-		if len(st.visits) > 0 {
-			mean, _ := a.lengths(st)
-			link.BitRate, link.BufferBits = a.speed(st, false, variability), link.BufferBits/mean
-			if link.BufferBits > 0 {
-				link.BufferBits = max(link.BufferBits, float64(link.Lines))
-			}
-		}
-	}
 	if a.bits, err = bits.solveAtLoads(ctx, true); err != nil {
 		return err
 	}
 	if a.ideal, err = ideal.solveAtLoads(ctx, true); err != nil {
 		return err
 	}
-	a.frames, err = counted.solveAtLoads(ctx, false)
+	a.frames, err = a.frameView(frames, dispersion).solveAtLoads(ctx, false)
 	return err
+}
+
+func (a *analysis) frameView(frames []spitzer.Flow, dispersion []float64) *view {
+	w := a.newView(frames, a.serves)
+	for s, j := range w.links {
+		if st := &a.stages[s]; j != absent && len(st.visits) > 0 {
+			link := &w.Links[j]
+			link.BitRate = a.speed(st, false, dispersion)
+			if link.BufferBits > 0 {
+				bits, _ := a.lengths(st)
+				link.BufferBits = max(link.BufferBits/bits, float64(link.Lines))
+			}
+		}
+	}
+	return w
 }
 
 // serves reports whether a stage belongs in the views. A bus with an overloaded
 // module is always busy, and the others then meet only their own turns.
 func (a *analysis) serves(s *stage) bool {
-	if s.kind != bus {
-		return true
-	}
-	for _, v := range s.visits {
-		if a.stages[a.paths[v.flow][v.place-1].stage].overloaded() {
-			return false
-		}
-	}
-	return true
+	return s.kind != bus || !slices.ContainsFunc(s.visits, func(v *visit) bool {
+		return a.stages[a.paths[v.flow][v.place-1].stage].overloaded()
+	})
 }
 
 // dispersions returns the variance of each flow's count of frames over its mean,
 // in a window that is long enough to show its bursts.
-func dispersions(frames []spitzer.Flow) []float64 {
-	const count = 100
+func dispersions(ctx context.Context, frames []spitzer.Flow) ([]float64, error) {
+	const count, smoothest = 100, 0.1
 	ratios, known := make([]float64, len(frames)), make(map[window.Source]float64)
 	for f, flow := range frames {
 		if ratios[f] = 1; flow.Source == nil || flow.Rate == 0 {
 			continue
 		}
 		if known[flow.Source] == 0 {
-			known[flow.Source] = max(0.1, flow.Source.Bits(count / flow.Rate)[1]/count)
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			known[flow.Source] = max(smoothest, flow.Source.Bits(count / flow.Rate)[1]/count)
 		}
 		ratios[f] = known[flow.Source]
 	}
-	return ratios
+	return ratios, nil
 }
 
+// relieveLinks takes from the links' waits what the switches have already borne.
 func (a *analysis) relieveLinks(out *Solution) {
 	for j := range a.Links {
+		link := &out.Links[j]
+		var sent, relieved float64
 		for _, v := range a.stages[j].visits {
-			hop := &out.Flows[v.flow].Hops[v.hop]
-			relief := a.ideal.hop(v).Wait - a.bits.hop(v).Wait
-			if relief > 0 && !math.IsInf(relief, 0) && !math.IsInf(hop.Wait, 0) {
-				hop.Wait -= K[0] * relief * min(1, hop.Wait/a.ideal.hop(v).Wait)
+			hop, unrelieved := &out.Flows[v.flow].Hops[v.hop], a.ideal.hop(v).Wait
+			rate := v.rate * (1 - a.links.hop(v).Loss)
+			sent += rate
+			if relief := unrelieved - a.bits.hop(v).Wait; relief > 0 && finite(unrelieved+hop.Wait) {
+				relief *= reliefShare * min(1, hop.Wait/unrelieved)
+				hop.Wait, relieved = hop.Wait-relief, relieved+rate*relief
 			}
+		}
+		if relieved > 0 && finite(link.Wait) && link.Wait > 0 {
+			waiting := min(relieved, sent*link.Wait)
+			link.BacklogBits *= max(0, 1-waiting/link.BacklogPackets)
+			link.Wait, link.BacklogPackets = link.Wait-waiting/sent, max(0, link.BacklogPackets-waiting)
 		}
 	}
 }
 
-// shape sets the moments of a flow's total wait.
-func (a *analysis) shape(f int, out *Solution) {
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
+// sumWaits adds a flow's waits in switches to those at its links.
+func (a *analysis) sumWaits(f int, out *Solution) {
 	state := &out.Flows[f]
-	var lines, buses, processors float64
-	for k, hop := range state.Hops {
-		w := out.Waits[f][k]
-		lines, buses, processors = lines+hop.Wait, buses+w.Bus, processors+w.Input+w.Output
+	var inside waitlaw.Wait
+	var before, after float64 // the relief
+	var switchSpreads, linkSpreads float64
+	for k, wait := range a.waits[f] {
+		v := &a.paths[f][k]
+		if kind := a.stages[v.stage].kind; kind != line {
+			out.Waits[f][v.hop].add(kind, wait.Mean)
+			inside, switchSpreads = inside.Plus(wait), switchSpreads+math.Sqrt(wait.Variance)
+		} else {
+			hop := a.links.hop(v)
+			before, after, linkSpreads = before+hop.Wait, after+state.Hops[v.hop].Wait, linkSpreads+math.Sqrt(hop.Variance)
+		}
 	}
-	total := lines + buses + processors
-	if state.Unbounded = state.Unbounded || math.IsInf(total, 1); state.Unbounded || total == 0 {
+	if state.Unbounded = state.Unbounded || !finite(inside.Mean); state.Unbounded {
 		return
 	}
-	if buses+processors > 0 {
+	if inside.Variance > 0 {
 		state.MaxWait = math.Inf(1)
+		inside.Variance += switchCorrelation*(switchSpreads*switchSpreads-inside.Variance) + 2*linkCorrelation*switchSpreads*linkSpreads
 	}
-	plain := slices.Clone(state.ByLength)
-	lengths := a.Flows[f].Lengths
-	plainMean, bitsMean := meanOf(lengths, plain), meanOf(lengths, a.bits.solution.Flows[f].ByLength)
-	_ = bitsMean
 	for l := range state.ByLength {
-		mean := buses + processors + lines
-		if plainMean > 0 {
-			mean = buses + processors + lines*plain[l].Wait.Mean/plainMean
+		wait := &state.ByLength[l].Wait
+		if kept := after / before; kept < 1 { // waits become rarer, not shorter
+			*wait = waitlaw.FromRaw(kept*wait.Chance, kept*wait.Mean, kept*wait.Second(), kept*wait.Cubed())
 		}
-		var blend waitlaw.Wait
-		sum := 0.0
-		for _, part := range []struct {
-			weight float64
-			wait   waitlaw.Wait
-		}{
-			{lines, plain[l].Wait}, {buses * K[9], a.bits.solution.Flows[f].ByLength[l].Wait}, {processors * K[9], a.frames.solution.Flows[f].ByLength[0].Wait},
-		} {
-			if part.weight > 0 && part.wait.Mean > 0 {
-				sum += part.weight
-				blend = blend.Toward(scaled(part.wait, mean/part.wait.Mean), part.weight/sum)
-			}
-		}
-		if sum == 0 {
-			blend = FromMoments(1, mean, mean*mean/3)
-		}
-		state.ByLength[l].Wait = blend
+		*wait = wait.Plus(inside)
 	}
-}
-
-func meanOf(lengths *spitzer.Lengths, byLength []spitzer.Delivery) float64 {
-	var kept, sum float64
-	for l, d := range byLength {
-		kept, sum = kept+lengths.Shares[l]*d.Kept, sum+lengths.Shares[l]*d.Kept*d.Wait.Mean
-	}
-	return sum / kept
-}
-
-func scaled(w waitlaw.Wait, factor float64) waitlaw.Wait {
-	if factor < 1 { // rarer as well as shorter
-		size := math.Pow(factor, K[10])
-		return waitlaw.FromRaw(w.Chance, w.Mean*factor, w.Second()*factor*size, w.Cubed()*factor*size*size)
-	}
-	return waitlaw.Wait{Chance: w.Chance, Mean: w.Mean * factor, Variance: w.Variance * factor * factor, Third: w.Third * factor * factor * factor}
 }

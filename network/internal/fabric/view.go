@@ -87,7 +87,7 @@ func bounded(speed float64) float64 { return min(max(speed, 1/fastest), fastest)
 // speed is the mean rate, plus the spare time over the work that comes with each
 // unit of surge. That work is found by regression, with each flow weighted by
 // the variance of its frame count.
-func (l *layout) speed(s *stage, inBits bool, variability []float64) float64 {
+func (l *layout) speed(s *stage, inBits bool, dispersion []float64) float64 {
 	var mean, variance, covariance float64
 	for _, v := range s.visits {
 		size, weight := 1.0, s.weight(v)
@@ -97,7 +97,7 @@ func (l *layout) speed(s *stage, inBits bool, variability []float64) float64 {
 			variance, covariance = variance+spread, covariance+spread*s.perBit
 		}
 		mean += v.rate * size
-		weight *= variability[v.flow] * size
+		weight *= dispersion[v.flow] * size
 		variance, covariance = variance+weight*size, covariance+weight*s.seconds(v.bits)
 	}
 	if load := s.load(); Overloaded(load) {

@@ -89,8 +89,9 @@ type FlowState struct {
 }
 
 // Hop is a flow's mean wait at one link, over the packets that get to the end
-// of the route, and the share of its arrivals that the link loses.
-type Hop struct{ Wait, Loss float64 }
+// of the route, the variance of that wait, and the share of its arrivals that the
+// link loses.
+type Hop struct{ Wait, Variance, Loss float64 }
 
 // Delivery is the fate of a flow's packets of one length.
 type Delivery struct {

@@ -58,7 +58,8 @@ func (s *solver) flowState(flow int) FlowState {
 			state.ByLength[l].Wait = state.ByLength[l].Wait.Plus(wait)
 			hop.Wait += weights[l] / delivered * wait.Mean
 		}
-		variance += v.wait.packetSD*v.wait.packetSD + v.wait.burstSD*v.wait.burstSD
+		hop.Variance = v.wait.packetSD*v.wait.packetSD + v.wait.burstSD*v.wait.burstSD
+		variance += hop.Variance
 		covariance += v.covariance
 	}
 	if variance > 0 {
