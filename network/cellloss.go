@@ -2,7 +2,6 @@ package network
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -33,8 +32,8 @@ func (n Network) refineCellLoss(ctx context.Context, model reduced, res *Result)
 				"it carries a trace, which shows nothing of rare loss, so its loss is found as on any other link; FitVideo makes a model of a trace"))
 		}
 		if outcome.Approximate {
-			res.Warnings = append(res.Warnings, n.linkWarning(teletraffic.WarnFallback, j, fmt.Sprintf(
-				"the traffic has over %d phases, so cell loss is from the many-sources approximation, which errs high", cellloss.MaxPhases)))
+			res.Warnings = append(res.Warnings, n.linkWarning(teletraffic.WarnFallback, j,
+				"its traffic has too many states to solve exactly, so cell loss is from the many-sources approximation, which errs high"))
 		}
 		for _, w := range outcome.Warnings {
 			res.Warnings = append(res.Warnings, n.linkWarning(w.Kind, j, w.Message))

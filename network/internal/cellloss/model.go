@@ -9,7 +9,6 @@ package cellloss
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -55,7 +54,7 @@ type Hop struct {
 
 // Outcome says how a link's losses were found.
 type Outcome struct {
-	// Approximate reports that the traffic had too many phases for the exact fluid queue.
+	// Approximate reports that the traffic had too many phases for an exact queue.
 	Approximate bool
 	Warnings    []teletraffic.Warning
 }
@@ -69,7 +68,7 @@ type solver struct {
 	// reached[f][k] is the share of flow f that arrives at its hop k.
 	reached [][]float64
 	// cellWaits holds, by link, the mean wait of Poisson cells at its load. A longer
-	// wait comes from bursts, and is left to backlogs.
+	// wait on a link of cells comes from bursts, and is left to backlogs.
 	cellWaits []float64
 	// backlogs describes, by link and class, the queues that bunch cells for later links.
 	backlogs []map[int]backlog
@@ -127,8 +126,11 @@ func newSolver(m Model) *solver {
 	}
 	s.thin(1)
 	for j, l := range m.Links {
-		rate := floats.Sum(s.rates(j))
-		s.cellWaits = append(s.cellWaits, rate/l.CellRate/2/max(l.CellRate-rate, leastRate))
+		wait := math.Inf(1)
+		if rate := floats.Sum(s.rates(j)); l.Cells && rate < l.CellRate {
+			wait = rate / l.CellRate / 2 / (l.CellRate - rate)
+		}
+		s.cellWaits = append(s.cellWaits, wait)
 	}
 	return s
 }
@@ -205,17 +207,17 @@ func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
 	for i, v := range s.visits[j] {
 		streams[i] = s.stream(v)
 	}
-	q := queue{s.Links[j].CellRate, s.Links[j].Buffer}
-	loss, err := s.leastLoss(ctx, j, q, streams)
+	q, m := queue{s.Links[j].CellRate, s.Links[j].Buffer}, newMix(streams)
+	loss, err := s.leastLoss(ctx, j, q, streams, m)
 	if err != nil {
 		return Outcome{}, err
 	}
-	shares, err := q.share(ctx, streams, loss)
+	shares, err := q.share(ctx, streams, m, loss)
 	if err != nil {
 		return Outcome{}, err
 	}
 	for i, v := range s.visits[j] {
 		s.hop(v).Loss = shares[i]
 	}
-	return Outcome{loss.approximate, slices.Clip(loss.warnings)}, nil
+	return Outcome{loss.approximate, loss.warnings}, nil
 }

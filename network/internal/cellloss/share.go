@@ -3,19 +3,29 @@ package cellloss
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
-// share returns the loss of each stream, such that together they lose l. A stream
-// loses more if it sends most when the link is busiest, and less if its cells follow
-// one another so closely that they take the places that come free.
-func (q queue) share(ctx context.Context, streams []stream, l loss) ([]float64, error) {
-	m := newMix(streams)
+// These were chosen against simulation, so that a stream's loss seldom errs low.
+const (
+	// tempering softens the saddle point, which overstates the part of large sources.
+	tempering = 0.85
+	// paceWeight and noiseWeight set how much pace counts, and how much random cells
+	// mask it. leastSpaced and mostCaution limit its effects.
+	paceWeight, noiseWeight  = 0.5, 0.25
+	leastSpaced, mostCaution = 0.4, 0.4
+)
+
+// share returns the loss of each stream. A stream loses more if it sends most when the
+// link is busiest, and more if its cells are so far apart that faster streams take the
+// places that come free. Together they lose l, or somewhat more if their paces differ.
+func (q queue) share(ctx context.Context, streams []stream, m mix, l loss) ([]float64, error) {
 	if len(streams) < 2 || l.total() == 0 || l.total() == 1 || m.mean() == 0 {
-		return floats.Span(make([]float64, len(streams)+2), l.total(), l.total())[2:], nil
+		return slices.Repeat([]float64{l.total()}, len(streams)), nil
 	}
 	o, err := q.overflow(ctx, m)
 	if err != nil {
@@ -25,9 +35,14 @@ func (q queue) share(ctx context.Context, streams []stream, l loss) ([]float64, 
 	floats.Scale(l.burst/(l.burst+l.cell), exposures)
 	// At cell scale a buffer also overflows at rates below the capacity.
 	o.tilt, o.decay = min(o.tilt, 2*q.buffer/q.capacity), 0
-	o.excess = max(o.excess, P[5]/q.buffer)
+	o.excess = max(o.excess, 1/q.buffer)
 	floats.AddScaled(exposures, l.cell/(l.burst+l.cell), o.exposures(streams))
-	return spread(streams, exposures, l.total()), nil
+	// What overload alone must lose is certain, and needs no caution.
+	rates, certain := ratesOf(streams), max(0, 1-q.capacity/m.mean())
+	caution := floats.Dot(exposures, rates) / floats.Sum(rates)
+	floats.Scale(1/caution, exposures)
+	doubtful := max(0, l.total()-certain) * (1 - l.total())
+	return spread(rates, exposures, min(1, l.total()+(caution-1)*doubtful)), nil
 }
 
 // overflow describes the sources at the moments when cells are lost.
@@ -48,7 +63,7 @@ func (q queue) overflow(ctx context.Context, m mix) (o overflow, err error) {
 		filling[i].Activity = o.activity(p)
 	}
 	// The saddle point of the mean excess of the rate over the capacity.
-	o.tilt = math.Exp(roots.Brent(func(logTilt float64) float64 {
+	o.tilt = tempering * math.Exp(roots.Brent(func(logTilt float64) float64 {
 		instant := overflow{tilt: math.Exp(logTilt) / q.capacity}
 		return sum(filling, func(p Part) float64 { return p.peak() * instant.activity(p) }) - q.capacity - 2/instant.tilt
 	}, -20, 20, 1e-6)) / q.capacity
@@ -78,7 +93,7 @@ func (o overflow) activity(p Part) float64 {
 	return on / (on + (1-on)*math.Exp(-o.tilt*p.Rate))
 }
 
-// exposures returns each stream's loss over that of all together.
+// exposures returns each stream's loss over the link's. Their mean is at least 1.
 func (o overflow) exposures(streams []stream) []float64 {
 	exposures, paces := make([]float64, len(streams)), make([]float64, len(streams))
 	var total, random, meanPace, mean float64
@@ -98,23 +113,37 @@ func (o overflow) exposures(streams []stream) []float64 {
 		meanPace += s.sources * (paced*paced + variance)
 	}
 	meanPace /= total
-	weighted := 0.0
-	for i, s := range streams {
-		exposures[i] *= max(P[4], 1+P[2]*(meanPace-paces[i])/(o.excess*total+P[3]*random+leastRate))
-		weighted += exposures[i] * s.rate()
+	floats.Scale(mean/total, exposures)
+	leads, spaced := make([]float64, len(streams)), make([]float64, len(streams))
+	for i := range streams {
+		leads[i] = paceWeight * (paces[i] - meanPace) / (o.excess*total + noiseWeight*random + leastRate)
+		spaced[i] = exposures[i] * max(leastSpaced, 1-leads[i])
 	}
-	floats.Scale(mean/weighted, exposures)
+	floats.Scale(mean/floats.Dot(spaced, ratesOf(streams)), spaced)
+	// Among a few paced streams it is sometimes the fastest that loses most, by
+	// the way their cells interleave. So those get no credit for their speed.
+	for i, lead := range leads {
+		exposures[i] = max(spaced[i], exposures[i]*(1+min(max(lead, 0), mostCaution)))
+	}
 	return exposures
+}
+
+func ratesOf(streams []stream) []float64 {
+	rates := make([]float64, len(streams))
+	for i, s := range streams {
+		rates[i] = s.rate()
+	}
+	return rates
 }
 
 // spread returns losses that are in proportion to the exposures, but at most 1, and
 // whose mean over all cells is the given one.
-func spread(streams []stream, exposures []float64, mean float64) []float64 {
-	losses := make([]float64, len(streams))
+func spread(rates, exposures []float64, mean float64) []float64 {
+	losses := make([]float64, len(rates))
 	shortfall := func(logFactor float64) (short float64) {
-		for i, s := range streams {
+		for i, rate := range rates {
 			losses[i] = min(1, mean*math.Exp(logFactor)*exposures[i])
-			short += s.rate() * (mean - losses[i])
+			short += rate * (mean - losses[i])
 		}
 		return short
 	}

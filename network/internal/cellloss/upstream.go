@@ -2,7 +2,6 @@ package cellloss
 
 import (
 	"context"
-	"maps"
 	"math"
 	"slices"
 
@@ -72,13 +71,13 @@ func (s *solver) backlog(ctx context.Context, j, class int) (b backlog, err erro
 	if b.variance = sum(parts, Part.variance); err != nil || overflow == 0 || b.variance == 0 {
 		return backlog{}, err
 	}
-	lull := max(sum(parts, Part.floor), m.mean()-P[6]*math.Sqrt(b.variance))
+	lull := max(sum(parts, Part.floor), m.mean()-math.Sqrt(b.variance))
 	if lull >= q.capacity {
 		return backlog{}, nil
 	}
 	// What a bufferless link would lose is what a queue must later drain.
-	b.drain, b.cells = q.capacity-lull, min(1/q.decay(m.Source), P[7]*q.buffer/2, maxBacklog)
-	b.draining = min(0.5, P[8]*overflow*m.mean()/b.drain)
+	b.drain, b.cells = q.capacity-lull, min(1/q.decay(m.Source), q.buffer/2, maxBacklog)
+	b.draining = min(0.5, overflow*m.mean()/b.drain)
 	b.rate, b.filling = max(0, own-(m.mean()-lull)), max(own, q.capacity-higherPeak)
 	return b, nil
 }
@@ -123,10 +122,9 @@ func (s *solver) rushes(j int, streams []stream) (rushes []Part, most float64) {
 }
 
 // leastLoss returns the lower of two estimates for link j. One takes the streams as
-// their sources send them, with the rushes. The other takes each link that feeds j,
-// and that its streams could fill, to send without pause.
-func (s *solver) leastLoss(ctx context.Context, j int, q queue, streams []stream) (loss, error) {
-	m := newMix(streams)
+// their sources send them, with the rushes. The other takes each link that feeds j
+// to send without pause.
+func (s *solver) leastLoss(ctx context.Context, j int, q queue, streams []stream, m mix) (loss, error) {
 	l, err := q.loss(ctx, m)
 	if err != nil || m.mean() == 0 {
 		return l, err
@@ -166,7 +164,7 @@ func (q queue) withRushes(ctx context.Context, m mix, rushes []Part, most float6
 	}
 	// The approximation errs high, but less so for the rushes than for the rest.
 	trust := min(1, math.Sqrt((l.burst+1e-300)/(before.burst+1e-300)))
-	extra := P[9] * trust * max(0, after.burst*rushed.mean()/m.mean()-before.burst)
+	extra := trust * max(0, after.burst*rushed.mean()/m.mean()-before.burst)
 	if extra > l.total()/10 && most < q.buffer-1 {
 		bound, err := queue{q.capacity, math.Floor(q.buffer - most)}.loss(ctx, m)
 		if err != nil {
@@ -178,21 +176,22 @@ func (q queue) withRushes(ctx context.Context, m mix, rushes []Part, most float6
 	return l, nil
 }
 
-// capped replaces the streams that come by each link with one at that link's speed,
-// if they could pass it. It reports whether that is a change, and no overload.
+// capped replaces the streams that come by each link of cells with one at that link's
+// speed. It reports whether there were any, and j can take the result.
 func (s *solver) capped(j int, streams []stream) (m mix, helps bool) {
 	var capped []stream
-	byFeeder := map[int][]stream{}
+	var feeders []int
 	for i, v := range s.visits[j] {
 		if hops := s.Flows[v.flow].Hops; v.hop > 0 && s.Links[hops[v.hop-1].Link].Cells {
-			byFeeder[hops[v.hop-1].Link] = append(byFeeder[hops[v.hop-1].Link], streams[i])
+			feeders = append(feeders, hops[v.hop-1].Link)
 		} else {
 			capped = append(capped, streams[i])
 		}
 	}
-	for _, feeder := range slices.Sorted(maps.Keys(byFeeder)) {
+	slices.Sort(feeders)
+	for _, feeder := range slices.Compact(feeders) {
 		capped = append(capped, stream{Source: Source{Paced: []Part{Steady(s.Links[feeder].CellRate)}}, sources: 1})
 	}
 	m = newMix(capped)
-	return m, len(byFeeder) > 0 && m.mean() <= (1+1e-12)*s.Links[j].CellRate
+	return m, len(feeders) > 0 && m.mean() <= (1+1e-12)*s.Links[j].CellRate
 }
