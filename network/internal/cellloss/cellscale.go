@@ -34,7 +34,9 @@ func (q queue) cellLoss(ctx context.Context, m mix, burst float64) (float64, err
 		// The logarithm of a loss is about convex in the buffer, and so under its chord.
 		part := taken / q.buffer
 		bursts := math.Pow(burst, 1-part)*math.Pow(max(bufferless, burst), part) - burst
-		least = min(least, max(0, bursts)+math.Pow(random, 1-part)+allRandom*(1+4*rarity)*math.Exp(-rarity))
+		// Random cells also find a paced one in their way, half of the time.
+		randoms := math.Pow(random, 1-part-0.5/q.buffer)
+		least = min(least, max(0, bursts)+randoms+allRandom*(1+4*rarity)*math.Exp(-rarity))
 	}
 	return least, nil
 }

@@ -46,8 +46,8 @@ func (q queue) slowing(g growth, parts []Part) float64 {
 		return min(1, g.decay(q.capacity)/fluid)
 	}
 	// This is its limit as the load rises to 1.
-	spread := 2 * sum(parts, func(p Part) float64 { return p.variance() / max(p.SwitchRate, leastRate) })
-	return spread / (spread + g.random.MeanRate() + g.blur*g.paced.MeanRate())
+	spread := Source{Paced: parts}.spread()
+	return spread / (spread + g.random.MeanRate() + g.blur*g.paced.MeanRate() + leastRate)
 }
 
 func (q queue) decay(s Source) float64 { return newGrowth(s, 0).decay(q.capacity) }

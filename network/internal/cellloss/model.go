@@ -70,8 +70,8 @@ type solver struct {
 	// cellWaits holds, by link, the mean wait of Poisson cells at its load. A longer
 	// wait on a link of cells comes from bursts, and is left to backlogs.
 	cellWaits []float64
-	// backlogs describes, by link and class, the queues that bunch cells for later links.
-	backlogs []map[int]backlog
+	// backlogs describes the queues that bunch cells for later links.
+	backlogs map[origin]*backlog
 }
 
 const (
@@ -190,34 +190,4 @@ func (s *solver) changed(j int, before []float64) bool {
 	}
 	capacity := s.Links[j].CellRate
 	return change > tolerance*max(min(math.Abs(capacity-total), total), tolerance*capacity)
-}
-
-// stream returns a visit's traffic as its sources send it, less what has been lost.
-func (s *solver) stream(v visit) stream {
-	f := &s.Flows[v.flow]
-	st := stream{sources: f.Sources, Source: f.Source.scaled(s.reached[v.flow][v.hop])}
-	for _, hop := range f.Hops[:v.hop] {
-		st.waited += min(hop.Wait, s.cellWaits[hop.Link])
-	}
-	return st
-}
-
-func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
-	streams := make([]stream, len(s.visits[j]))
-	for i, v := range s.visits[j] {
-		streams[i] = s.stream(v)
-	}
-	q, m := queue{s.Links[j].CellRate, s.Links[j].Buffer}, newMix(streams)
-	loss, err := s.leastLoss(ctx, j, q, streams, m)
-	if err != nil {
-		return Outcome{}, err
-	}
-	shares, err := q.share(ctx, streams, m, loss)
-	if err != nil {
-		return Outcome{}, err
-	}
-	for i, v := range s.visits[j] {
-		s.hop(v).Loss = shares[i]
-	}
-	return Outcome{loss.approximate, loss.warnings}, nil
 }

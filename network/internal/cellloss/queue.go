@@ -37,11 +37,23 @@ func (q queue) bufferless(ctx context.Context, parts []Part) (float64, error) {
 	return r.Loss, err
 }
 
-func (q queue) loss(ctx context.Context, m mix) (loss, error) {
+// losses returns the loss of each stream, and that which they were shared from.
+func (q queue) losses(ctx context.Context, streams []stream) ([]float64, loss, error) {
+	m := newMix(streams)
+	l, err := q.loss(ctx, m, maxFluidPhases)
+	if err != nil {
+		return nil, loss{}, err
+	}
+	losses, err := q.share(ctx, streams, m, l)
+	return losses, l, err
+}
+
+// loss solves a fluid queue of at most so many phases exactly.
+func (q queue) loss(ctx context.Context, m mix, phases float64) (loss, error) {
 	if q.buffer == 0 {
 		return loss{cell: 1}, nil
 	}
-	l, err := solve(ctx, q.multiplexer(m.parts()), q.fluidRoom(m), maxFluidPhases)
+	l, err := solve(ctx, q.multiplexer(m.parts()), q.fluidRoom(m), phases)
 	l.approximate = l.approximate || m.coarse && l.burst > 0
 	if err == nil {
 		l.cell, err = q.cellLoss(ctx, m, l.burst)

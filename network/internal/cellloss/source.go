@@ -43,6 +43,12 @@ func sum(parts []Part, of func(Part) float64) (total float64) {
 func (s Source) parts() []Part { return slices.Concat(s.Paced, s.Random) }
 func (s Source) mean() float64 { return sum(s.Paced, Part.mean) + sum(s.Random, Part.mean) }
 
+// spread returns the variance of the cells sent in a long time, for each second of it.
+func (s Source) spread() float64 {
+	bursts := sum(s.parts(), func(p Part) float64 { return 2 * p.variance() / max(p.SwitchRate, leastRate) })
+	return bursts + sum(s.Random, Part.mean)
+}
+
 // unsteady returns all but the paced parts that are always on.
 func (s Source) unsteady() []Part {
 	return append(slices.DeleteFunc(slices.Clone(s.Paced), Part.steady), s.Random...)
