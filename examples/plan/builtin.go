@@ -18,9 +18,26 @@ Bordeaux,Toulouse,34 Mbit/s,1.2 ms
 Toulouse,Marseille,34 Mbit/s,2.0 ms
 `
 
-// builtIn is a company's ring through France, with calls, video and data.
+var builtInPlaces = map[string]network.Position{
+	"Paris":     {Latitude: 48.86, Longitude: 2.35},
+	"Lille":     {Latitude: 50.63, Longitude: 3.06},
+	"Lyon":      {Latitude: 45.76, Longitude: 4.84},
+	"Marseille": {Latitude: 43.30, Longitude: 5.37},
+	"Toulouse":  {Latitude: 43.60, Longitude: 1.44},
+	"Bordeaux":  {Latitude: 44.84, Longitude: -0.58},
+	"Nantes":    {Latitude: 47.22, Longitude: -1.55},
+}
+
+// builtIn is a company's ring through France, with calls, video and data. Its
+// prices are invented.
 func builtIn(options netfile.Options) (netfile.File, error) {
 	file, err := netfile.Read(strings.NewReader(builtInLinks), options)
+	for i, node := range file.Network.Nodes {
+		file.Network.Nodes[i].Position = new(builtInPlaces[node.Name])
+	}
+	for i := range file.Spans {
+		file.Spans[i].Modules = []netfile.Module{{BitRate: 34e6, Cost: 400}, {BitRate: 100e6, Cost: 900}, {BitRate: 155e6, Cost: 1200}}
+	}
 	mixed := teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1})
 	add := func(kind, from, to string, count int, traffic network.Traffic, packets teletraffic.Dist) {
 		file.Network.Circuits = append(file.Network.Circuits, network.Circuit{

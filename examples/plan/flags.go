@@ -28,12 +28,15 @@ type settings struct {
 	burst       time.Duration
 	peak, mean  float64
 
+	questions
+
 	simulate      bool
 	seed          uint64
 	transmissions float64
 
-	output string // the name of the flag that chose it, or "" for the report
-	top    int
+	output  string // the name of the flag that chose it, or "" for the report
+	top     int
+	figures string
 }
 
 const usage = `Usage: plan [flags] [NETWORK]
@@ -41,6 +44,9 @@ const usage = `Usage: plan [flags] [NETWORK]
 Reports the delay of every circuit. NETWORK is a file in JSON, SNDlib, GraphML,
 GML, NED or CSV; with none, a built-in network is used. A rate has a unit, as
 in 155Mbit/s or 10G.
+
+With a target (-max-delay, -max-mean-delay, -max-loss or -max-load) it also says
+what to buy, how far traffic can then grow, and what each failure does.
 
 `
 
@@ -50,6 +56,7 @@ func parseFlags(args []string, help io.Writer) (settings, error) {
 	flags.SetOutput(io.Discard)
 	set.declareInput(flags)
 	set.declareOutput(flags)
+	set.questions.declare(flags)
 	err := flags.Parse(args)
 	if err == nil && flags.NArg() > 0 { // flags may follow the file too
 		set.networkPath = flags.Arg(0)
@@ -67,6 +74,9 @@ func parseFlags(args []string, help io.Writer) (settings, error) {
 	}
 	if set.burst != 0 {
 		set.options.Source = network.OnOff{PeakBitRate: set.peak, MeanBitRate: set.mean, BurstSeconds: set.burst.Seconds()}
+	}
+	if err := set.settle(flags, set.output == ""); err != nil {
+		return set, err
 	}
 	return set, set.check()
 }
@@ -101,7 +111,8 @@ func (set *settings) declareOutput(flags *flag.FlagSet) {
 	flags.BoolVar(&set.simulate, "simulate", false, "simulate the network too, and set those figures beside the analytic ones")
 	flags.Uint64Var(&set.seed, "seed", 0, "the seed of the simulation")
 	flags.Float64Var(&set.transmissions, "transmissions", 0, "simulate this `number` of transmissions (default until mean delays are known to 5%)")
-	flags.IntVar(&set.top, "top", 5, "how many circuits and links the report lists")
+	flags.StringVar(&set.figures, "figures", "", "draw a map of the loads and a plot of delay against growth, as SVG and PNG, in this `folder`")
+	flags.IntVar(&set.top, "top", 5, "how many circuits, links and failures the report lists")
 	for name, what := range map[string]string{
 		"csv":          "print CSV, with a header and a row for each circuit",
 		"links-csv":    "print CSV, with a header and a row for each link",
@@ -172,5 +183,5 @@ func explain(err error) string {
 		}
 		return text
 	}
-	return err.Error()
+	return strings.Replace(err.Error(), ": plan: ", ": ", 1) // the package has the program's name
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"math/rand/v2"
 	"slices"
 	"strconv"
@@ -31,13 +32,25 @@ func load(set settings) (s study, err error) {
 		s.assume("-burst, -packet and -both-ways shape demands, and there are none: they have no effect")
 	}
 	if set.scale != 1 {
-		s.scaleTraffic(set)
+		s.Network.Circuits = grown(s.Network.Circuits, set.scale, s.growsBySources())
+		s.assume("all traffic is multiplied by %g", set.scale)
 	}
-	return s, s.checkComplete()
+	if (set.scale != 1 || set.headroom || set.figures != "") && !s.growsBySources() {
+		s.assume("traffic grows by each source sending faster, not by more sources")
+	}
+	return s, s.checkComplete(set.buy)
 }
 
 func (s *study) assume(format string, args ...any) {
-	s.Assumptions = append(s.Assumptions, netfile.Assumption{Topic: netfile.AboutTraffic, Message: fmt.Sprintf(format, args...)})
+	message := fmt.Sprintf(format, args...)
+	if !slices.ContainsFunc(s.Assumptions, func(a netfile.Assumption) bool { return a.Message == message }) {
+		s.Assumptions = append(s.Assumptions, netfile.Assumption{Message: message})
+	}
+}
+
+// forget drops the reader's assumptions on a matter that has since been decided.
+func (s *study) forget(topic netfile.Topic) {
+	s.Assumptions = slices.DeleteFunc(s.Assumptions, func(a netfile.Assumption) bool { return a.Topic == topic })
 }
 
 func (s *study) replaceTraffic(set settings) (err error) {
@@ -55,23 +68,25 @@ func (s *study) replaceTraffic(set settings) (err error) {
 	return nil
 }
 
-// scaleTraffic grows a demand by adding sources, and any other circuit by
-// speeding up those that it has.
-func (s *study) scaleTraffic(set settings) {
-	for i := range s.Network.Circuits {
-		c, factor := &s.Network.Circuits[i], set.scale
-		if s.Demands != nil {
-			s.Demands[i].BitRate *= set.scale
-		}
-		if s.Demands != nil && c.Count > 0 {
-			count := int(min(max(1, s.Demands[i].BitRate/set.mean+0.5), 1e9))
-			c.Count, factor = count, factor*float64(c.Count)/float64(count)
+// growsBySources reports whether traffic grows by gaining sources, as a demand
+// does. A circuit that the file describes speeds up those that it has.
+func (s *study) growsBySources() bool { return s.Demands != nil }
+
+// grown returns the circuits with factor times the traffic.
+func grown(circuits []network.Circuit, factor float64, moreSources bool) []network.Circuit {
+	circuits = slices.Clone(circuits)
+	for i := range circuits {
+		c, faster := &circuits[i], factor
+		if moreSources && c.Count > 0 {
+			wanted := factor * float64(c.Count)
+			c.Count = int(min(max(1, math.Round(wanted)), 1e9))
+			faster = wanted / float64(c.Count)
 		}
 		if c.Traffic != nil {
-			c.Traffic = c.Traffic.Scale(factor)
+			c.Traffic = c.Traffic.Scale(faster)
 		}
 	}
-	s.assume("all traffic is multiplied by %g", set.scale)
+	return circuits
 }
 
 // readInterval returns the chosen matrix of the traffic file, and says which.
@@ -141,18 +156,28 @@ func uniformMatrix(nodes []string, bitRate float64, most int) (m netfile.Matrix,
 	return m, netfile.FormatBitRate(bitRate) + " from every node to every other"
 }
 
-// checkComplete asks for what no report can do without.
-func (s study) checkComplete() error {
-	const speedHint, trafficHint = "-speed, as in -speed 10Gbit/s", "-traffic FILE, or -demand RATE for every pair of nodes"
-	var unsized []string
-	for _, l := range s.Network.Links {
+func withoutSpeed(n network.Network) (labels []string) {
+	for _, l := range n.Links {
 		if l.BitRate == 0 {
-			unsized = append(unsized, l.Label())
+			labels = append(labels, l.Label())
 		}
+	}
+	return labels
+}
+
+// checkComplete asks for what no report can do without.
+func (s *study) checkComplete(buying bool) error {
+	const (
+		speedHint   = "-speed, as in -speed 10Gbit/s, or a target to buy for, as in -max-delay 20ms"
+		trafficHint = "-traffic FILE, or -demand RATE for every pair of nodes"
+	)
+	var unsized []string
+	if !buying {
+		unsized = withoutSpeed(s.Network)
 	}
 	switch idle := len(s.Network.Circuits) == 0; {
 	case len(unsized) > 0 && idle:
-		return fmt.Errorf("%s: there is no traffic, and %d directed links have no speed; give %s, and %s", s.title, len(unsized), speedHint, trafficHint)
+		return fmt.Errorf("%s: there is no traffic, and %d directed links have no speed; give %s; and give %s", s.title, len(unsized), trafficHint, speedHint)
 	case len(unsized) > 0:
 		return fmt.Errorf("%s: %d directed links have no speed, %q among them; give %s", s.title, len(unsized), unsized[0], speedHint)
 	case idle:

@@ -60,7 +60,7 @@ func column(t *testing.T, table, heading string) (values []float64) {
 }
 
 func TestReport(t *testing.T) {
-	contains(t, succeed(t), "18 circuits", "Worst circuits", "Bordeaux-Toulouse (9", "Busiest links", "75.2%", "Warnings", "Assumed")
+	contains(t, succeed(t), "18 circuits", "Worst circuits", "Bordeaux-Toulouse (", "Busiest links", "75.2%", "Warnings", "Assumed")
 	contains(t, succeed(t, "-traffic", fixtures+"square.csv", fixtures+"alps.gml"), `"Bern-Zürich": overloaded at load 1.3`, "Bern-Zürich (overloaded)", "Poisson")
 	contains(t, succeed(t, "-h"), "-traffic")
 	contains(t, succeed(t, "-dot"), "digraph")
@@ -128,6 +128,14 @@ func TestFaultsTakeOneLine(t *testing.T) {
 		"with its unit":                             {"-speed", "100"},
 		"already chosen":                            {"-csv", "-dot"},
 		"need all of":                               {"-burst", "1s"},
+		"propagation alone":                         {"-max-delay", "1ms"},
+		"a time above 0":                            {"-max-delay", "8"},
+		"a share between":                           {"-max-load", "70"},
+		"needs -max-delay":                          {"-percentile", "99.9"},
+		"needs -max-loss":                           {"-buffers"},
+		"are for buying":                            {"-modules", "1G=5"},
+		"costs above 0":                             {"-buy", "-modules", "1G"},
+		"only the report":                           {"-csv", "-failures"},
 		"is a second":                               {"a", "b"},
 	} {
 		status, stdout, stderr := command(t, args...)

@@ -7,18 +7,15 @@ import (
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network"
 	"github.com/teletraffic/teletraffic/network/netfile"
 )
 
-func (s study) report(stdout io.Writer, top int) error {
-	w := bufio.NewWriter(stdout)
+func (s *study) report(stdout io.Writer, set settings) error {
+	w, top := bufio.NewWriter(stdout), set.top
 	offered, unbounded := 0.0, 0
 	for _, c := range s.result.Circuits {
 		if offered += c.OfferedBitRate; c.Overloaded {
@@ -28,13 +25,19 @@ func (s study) report(stdout io.Writer, top int) error {
 	fmt.Fprintf(w, "%s: %d nodes, %d directed links, %d circuits, %s in all\n", printable(s.title),
 		max(len(s.Network.Nodes), len(nodeNames(s.Network))), len(s.Network.Links), len(s.Network.Circuits), netfile.FormatBitRate(offered))
 	if unbounded > 0 {
-		fmt.Fprintf(w, "%d of the circuits cross an overloaded link, so their delay has no bound.\n", unbounded)
+		fmt.Fprintf(w, "%d of the circuits meet an overload, so their delay has no bound.\n", unbounded)
 	}
-	worst := highest(s.result.Circuits, top, func(c network.CircuitResult) float64 { return c.DelaySeconds.Quantile(0.99) })
-	s.reportCircuits(w, worst)
+	if s.answers != nil {
+		s.answers.report(w, top)
+	}
+	worst := highest(s.result.Circuits, top, func(c network.CircuitResult) float64 { return c.DelaySeconds.Quantile(set.percentile / 100) })
+	s.reportCircuits(w, worst, set.questions)
 	s.reportLinks(w, top)
+	if len(s.result.Switches) > 0 {
+		s.reportSwitches(w, top)
+	}
 	if s.simulated != nil {
-		s.reportSimulation(w, worst)
+		s.reportSimulation(w, worst, set.questions)
 	}
 	s.reportDoubts(w, top)
 	return w.Flush()
@@ -50,8 +53,8 @@ func highest[T any](items []T, top int, score func(T) float64) []int {
 	return order[:min(top, len(order))]
 }
 
-func (s study) reportCircuits(w io.Writer, worst []int) {
-	rows := [][]string{{"circuit", "mean", "jitter", "99%", "propagation", "loss", "queueing is mostly at"}}
+func (s *study) reportCircuits(w io.Writer, worst []int, q questions) {
+	rows := [][]string{{"circuit", "mean", "jitter", q.tailName(), "propagation", "loss", "queueing is mostly at"}}
 	for _, i := range worst {
 		c, propagation := s.result.Circuits[i], 0.0
 		for _, hop := range c.Hops {
@@ -59,46 +62,64 @@ func (s study) reportCircuits(w io.Writer, worst []int) {
 		}
 		d := c.DelaySeconds
 		rows = append(rows, []string{
-			s.circuitName(i), duration(d.Mean()), duration(d.StdDev()), duration(d.Quantile(0.99)), duration(propagation), percent(c.Loss), s.blame(c),
+			s.circuitName(i), duration(d.Mean()), duration(d.StdDev()), duration(d.Quantile(q.percentile / 100)), duration(propagation), percent(c.Loss), s.blame(c),
 		})
 	}
-	printTable(w, "Worst circuits, by the delay that 99% of packets stay within", rows)
+	printTable(w, "Worst circuits, by the delay that "+q.tailName()+" of packets stay within", rows)
 }
 
-// circuitName adds the ends to a name that does not show them.
-func (s study) circuitName(i int) string {
+func (s *study) circuitName(i int) string {
 	hops, name := s.result.Circuits[i].Hops, s.result.Circuits[i].Name
-	from, to := s.Network.Links[hops[0].Link].From, s.Network.Links[hops[len(hops)-1].Link].To
+	return withEnds(name, s.Network.Links[hops[0].Link].From, s.Network.Links[hops[len(hops)-1].Link].To)
+}
+
+// withEnds adds a circuit's ends to a name that does not show them.
+func withEnds(name, from, to string) string {
 	if strings.Contains(name, from) && strings.Contains(name, to) {
 		return name
 	}
 	return strings.TrimSpace(name + " (" + from + "-" + to + ")")
 }
 
-// blame names the one or two links where a circuit does most of its waiting.
-func (s study) blame(c network.CircuitResult) string {
+// blame names the one or two places where a circuit does most of its waiting.
+func (s *study) blame(c network.CircuitResult) string {
+	type queue struct {
+		name string
+		wait float64
+	}
+	var queues []queue
 	total := 0.0
 	for _, hop := range c.Hops {
-		total += hop.WaitSeconds
+		inside := hop.Switch.InputWaitSeconds + hop.Switch.BusWaitSeconds + hop.Switch.OutputWaitSeconds
+		queues = append(queues, queue{"switch " + s.Network.Links[hop.Link].From, inside}, queue{s.result.Links[hop.Link].Name, hop.WaitSeconds})
+		total += inside + hop.WaitSeconds
 	}
 	var parts []string
-	for _, k := range highest(c.Hops, 2, func(h network.Hop) float64 { return h.WaitSeconds }) {
-		wait, link := c.Hops[k].WaitSeconds, s.result.Links[c.Hops[k].Link].Name
-		if math.IsInf(wait, 1) {
-			parts = append(parts, link+" (overloaded)")
-		} else if share := wait / total; share >= 0.15 || share > 0 && parts == nil {
-			parts = append(parts, fmt.Sprintf("%s (%.0f%%)", link, 100*share))
+	for _, k := range highest(queues, 2, func(q queue) float64 { return q.wait }) {
+		if q := queues[k]; math.IsInf(q.wait, 1) {
+			parts = append(parts, q.name+" (overloaded)")
+		} else if share := q.wait / total; share >= 0.15 || share > 0 && parts == nil {
+			parts = append(parts, fmt.Sprintf("%s (%.0f%%)", q.name, 100*share))
 		}
 	}
 	return cmp.Or(strings.Join(parts, ", "), "no link")
 }
 
-func (s study) reportLinks(w io.Writer, top int) {
+func (s *study) reportSwitches(w io.Writer, top int) {
+	rows := [][]string{{"switch", "input", "bus", "output"}}
+	for _, k := range highest(s.result.Switches, top, func(r network.SwitchResult) float64 { return max(r.InputLoad, r.BusLoad, r.OutputLoad) }) {
+		r := s.result.Switches[k]
+		rows = append(rows, []string{r.Name, percent(r.InputLoad), percent(r.BusLoad), percent(r.OutputLoad)})
+	}
+	printTable(w, "Busiest switches, by the load of each stage", rows)
+}
+
+func (s *study) reportLinks(w io.Writer, top int) {
 	rows := [][]string{{"link", "speed", "load", "mean wait", "packets held", "loss"}}
 	for _, j := range highest(s.result.Links, top, func(l network.LinkResult) float64 { return l.Load }) {
 		l := s.result.Links[j]
 		rows = append(rows, []string{
-			l.Name, netfile.FormatBitRate(s.Network.Links[j].BitRate), percent(l.Load), duration(l.WaitSeconds), figure(l.BacklogPackets, ""), percent(l.Loss),
+			l.Name, speed(s.Network.Links[j]), percent(l.Load), duration(l.WaitSeconds), rounded(l.BacklogPackets, ""), percent(l.Loss),
 		})
 	}
 	printTable(w, "Busiest links", rows)
@@ -106,8 +127,8 @@ func (s study) reportLinks(w io.Writer, top int) {
 
 // reportDoubts lists the warnings and the assumptions. Every overloaded link is
 // named, but of each other kind of warning only the first few.
-func (s study) reportDoubts(w io.Writer, top int) {
-	all := slices.Clone(s.result.Warnings)
+func (s *study) reportDoubts(w io.Writer, top int) {
+	all := slices.Clone(s.warnings)
 	if s.simulated != nil {
 		for _, warning := range s.simulated.Warnings {
 			warning.Message = "in the simulation, " + warning.Message
@@ -129,64 +150,4 @@ func (s study) reportDoubts(w io.Writer, top int) {
 	}
 	printList(w, "Warnings", warnings)
 	printList(w, "Assumed", assumptions)
-}
-
-func printList(w io.Writer, title string, items []string) {
-	if len(items) == 0 {
-		fmt.Fprintf(w, "\n%s: none\n", title)
-		return
-	}
-	fmt.Fprintf(w, "\n%s\n", title)
-	for _, item := range items {
-		fmt.Fprintf(w, "  - %s\n", printable(item))
-	}
-}
-
-func printTable(w io.Writer, title string, rows [][]string) {
-	fmt.Fprintf(w, "\n%s\n", title)
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, row := range rows {
-		for _, cell := range row {
-			fmt.Fprint(table, "\t", printable(cell))
-		}
-		fmt.Fprintln(table)
-	}
-	table.Flush()
-}
-
-// printable keeps a name from a file from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}
-
-// figure writes three digits, or all of those before the decimal point.
-func figure(x float64, unit string) string {
-	switch {
-	case math.IsInf(x, 1):
-		return "unbounded"
-	case x == 0:
-		return "0"
-	case x >= 99.95:
-		return strconv.FormatFloat(x, 'f', 0, 64) + unit
-	}
-	return fmt.Sprintf("%#.3g%s", x, unit)
-}
-
-func percent(share float64) string { return figure(100*share, "%") }
-
-func duration(seconds float64) string {
-	switch {
-	case seconds >= 1:
-		return figure(seconds, " s")
-	case seconds >= 1e-3:
-		return figure(seconds*1e3, " ms")
-	case seconds >= 1e-6:
-		return figure(seconds*1e6, " µs")
-	}
-	return figure(seconds*1e9, " ns")
 }

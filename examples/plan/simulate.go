@@ -5,62 +5,32 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"strings"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network/netfile"
 	"github.com/teletraffic/teletraffic/network/sim"
 )
 
-func (s *study) simulate(ctx context.Context, set settings, stderr io.Writer) error {
-	simulation := sim.Simulation{Network: s.Network, Seed: set.seed, Transmissions: int64(set.transmissions)}
-	if isTerminal(stderr) {
-		var erase func()
-		simulation.Progress, erase = progressBar(stderr, "simulating")
-		defer erase()
-	}
-	res, err := simulation.Solve(ctx)
+func (s *study) simulate(ctx context.Context, set settings, stderr io.Writer) (err error) {
+	s.simulated, err = ask(ctx, stderr, "simulating", func(p teletraffic.Progress) sim.Simulation {
+		return sim.Simulation{Network: s.Network, Seed: set.seed, Transmissions: int64(set.transmissions), Progress: p}
+	})
 	if err != nil {
 		return fmt.Errorf("%s: not simulated: %w", s.title, err)
 	}
-	s.simulated = &res
 	return nil
 }
 
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	if !ok {
-		return false
-	}
-	info, err := file.Stat()
-	return err == nil && info.Mode()&os.ModeCharDevice != 0
-}
-
-// progressBar draws on one line, which erase leaves blank.
-func progressBar(w io.Writer, doing string) (draw teletraffic.Progress, erase func()) {
-	const width = 40
-	shown := ""
-	draw = func(done float64) {
-		line := fmt.Sprintf("%s [%-*s] %3.0f%%", doing, width, strings.Repeat("#", int(done*width)), 100*done)
-		if line != shown {
-			shown = line
-			fmt.Fprint(w, "\r", line)
-		}
-	}
-	draw(0)
-	return draw, func() { fmt.Fprint(w, "\r", strings.Repeat(" ", len(shown)), "\r") }
-}
-
-func (s study) reportSimulation(w io.Writer, circuits []int) {
-	rows := [][]string{{"circuit", "mean", "simulated", "jitter", "simulated", "99%", "simulated", "loss", "simulated"}}
+func (s *study) reportSimulation(w io.Writer, circuits []int, q questions) {
+	rows := [][]string{{"circuit", "mean", "simulated", "jitter", "simulated", q.tailName(), "simulated", "loss", "simulated"}}
+	p := q.percentile / 100
 	for _, i := range circuits {
 		a, b := s.result.Circuits[i], s.simulated.Circuits[i]
 		rows = append(rows, []string{
 			s.circuitName(i),
 			duration(a.DelaySeconds.Mean()), withInterval(b.DelaySeconds.MeanEstimate(), duration),
 			duration(a.DelaySeconds.StdDev()), withInterval(b.DelaySeconds.StdDevEstimate(), duration),
-			duration(a.DelaySeconds.Quantile(0.99)), withInterval(b.DelaySeconds.QuantileEstimate(0.99), duration),
+			duration(a.DelaySeconds.Quantile(p)), withInterval(b.DelaySeconds.QuantileEstimate(p), duration),
 			percent(a.Loss), withInterval(b.Loss, percent),
 		})
 	}
@@ -88,7 +58,7 @@ func withInterval(e sim.Estimate, format func(float64) string) string {
 }
 
 // simulatedCircuits returns the columns that -simulate adds to -csv.
-func (s study) simulatedCircuits() []netfile.Column {
+func (s *study) simulatedCircuits() []netfile.Column {
 	if s.simulated == nil {
 		return nil
 	}
@@ -98,7 +68,7 @@ func (s study) simulatedCircuits() []netfile.Column {
 }
 
 // simulatedLinks returns the columns that -simulate adds to -links-csv.
-func (s study) simulatedLinks() []netfile.Column {
+func (s *study) simulatedLinks() []netfile.Column {
 	if s.simulated == nil {
 		return nil
 	}

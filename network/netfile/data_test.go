@@ -63,7 +63,7 @@ func TestPublishedSNDlib(t *testing.T) {
 	}
 	equal(t, "admissible paths", paths, 462)
 	equal(t, "modules", len(readPublished(t, "nobel-us.txt").Spans[0].Modules), 40)
-	equal(t, "pairs of one-way links", len(readPublished(t, "janos-us-ca.txt").Duplexes()), 61)
+	equal(t, "one-way links", len(readPublished(t, "janos-us-ca.txt").Network.Links), 122)
 }
 
 func TestPublishedGraphs(t *testing.T) {

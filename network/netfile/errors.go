@@ -86,7 +86,8 @@ const (
 	AboutDirection   Topic = "direction"   // whether links are duplex
 	AboutPropagation Topic = "propagation" // propagation times
 	AboutQueues      Topic = "queues"      // buffers and disciplines
-	AboutTraffic     Topic = "traffic"     // demands, sources, packets and routes
+	AboutTraffic     Topic = "traffic"     // demands, sources and packets
+	AboutRoutes      Topic = "routes"      // the routes of demands
 	AboutOmissions   Topic = "omissions"   // parts of the file that were left out
 )
 

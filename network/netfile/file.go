@@ -119,28 +119,6 @@ type Module struct {
 	Cost float64
 }
 
-// Duplexes groups the directed links that share a cable, and so fail together,
-// as indices into the network's Links. The two of a duplex span are a group, and
-// so are two one-way spans that run opposite ways between the same nodes. Any
-// other link is a group by itself.
-func (f File) Duplexes() [][]int {
-	var groups [][]int
-	unpaired := make(map[[2]string][]int)
-	for _, span := range f.Spans {
-		if len(span.Links) == 1 {
-			l := f.Network.Links[span.Links[0]]
-			ahead, back := [2]string{l.From, l.To}, [2]string{l.To, l.From}
-			if waiting := unpaired[back]; len(waiting) > 0 {
-				groups[waiting[0]], unpaired[back] = append(groups[waiting[0]], span.Links[0]), waiting[1:]
-				continue
-			}
-			unpaired[ahead] = append(unpaired[ahead], len(groups))
-		}
-		groups = append(groups, append([]int(nil), span.Links...))
-	}
-	return groups
-}
-
 // ReadFile is [Read] for the file at path.
 func ReadFile(path string, options Options) (File, error) { return withFile(path, options, Read) }
 

@@ -24,10 +24,10 @@ func fuzzNetwork(f *testing.F, names ...string) {
 	f.Fuzz(func(t *testing.T, text string) {
 		if file, err := Read(strings.NewReader(text), Options{LinkBitRate: 1e6}); accepted(t, err) {
 			grouped := 0
-			for _, group := range file.Duplexes() {
-				grouped += len(group)
+			for _, span := range file.Spans {
+				grouped += len(span.Links)
 			}
-			equal(t, "links in duplexes", grouped, len(file.Network.Links))
+			equal(t, "links in spans", grouped, len(file.Network.Links))
 			var written strings.Builder
 			equal(t, "error in writing", WriteJSON(&written, file.Network), nil)
 			equal(t, "the network read again", mustRead(t, written.String(), Options{}).Network, file.Network)

@@ -107,7 +107,7 @@ func (s *source) readMatrices() []Matrix {
 // PacketBytes and BothWays. A node's name may differ in letter case.
 func (f File) WithTraffic(m Matrix, options Options) (File, error) {
 	s := &source{name: m.file, options: options, err: options.validate()}
-	s.assumed = slices.DeleteFunc(slices.Clone(f.Assumptions), func(a Assumption) bool { return a.Topic == AboutTraffic })
+	s.assumed = slices.DeleteFunc(slices.Clone(f.Assumptions), func(a Assumption) bool { return a.Topic == AboutTraffic || a.Topic == AboutRoutes })
 	for _, a := range m.Assumptions {
 		s.assume(AboutTraffic, "in the traffic file, %s", a.Message)
 	}
@@ -271,5 +271,5 @@ func (s *source) assumeRoutes(f File) {
 	if slices.ContainsFunc(f.Demands, func(d Demand) bool { return d.MaxLinks > 0 || len(d.Paths) > 0 }) {
 		measure += ", whatever the file's admissible paths and hop limits"
 	}
-	s.assume(AboutTraffic, "each demand takes one route, that of %s", measure)
+	s.assume(AboutRoutes, "each demand takes one route, that of %s", measure)
 }

@@ -30,7 +30,7 @@ func TestFormatsAgree(t *testing.T) {
 	for _, name := range []string{"alps.txt", "alps.xml", "alps.gml", "alps.graphml", "links.csv"} {
 		f := mustRead(t, fixture(t, name), Options{})
 		equal(t, name, speeds(f), want)
-		equal(t, name, f.Duplexes(), [][]int{{0, 1}, {2, 3}, {4, 5}})
+		equal(t, name, f.Spans[2].Links, []int{4, 5})
 		if err := f.Network.Validate(); err != nil {
 			t.Errorf("%s: %v", name, err)
 		}
@@ -71,7 +71,7 @@ const design = "NODES (\n a ( 300 10 )\n b ( 20 400 )\n)\nLINKS (\n x ( a b ) 0 
 func TestSilencesAreReported(t *testing.T) {
 	f := mustRead(t, design, Options{})
 	equal(t, "speeds", speeds(f), map[string]float64{"a-b": 0, "b-a": 5e6})
-	equal(t, "duplexes", f.Duplexes(), [][]int{{0, 1}})
+	equal(t, "the links of a span", f.Spans[1].Links, []int{1})
 	equal(t, "layout", f.Layout["b"], [2]float64{20, 400})
 	for _, words := range []string{"taken as Mbit/s", "not longitude", "one-way", "left at 0", "Poisson", "packet lengths", "buffer"} {
 		assumed(t, f.Assumptions, words)

@@ -44,18 +44,24 @@ func lettering(size vg.Length, shade uint8) text.Style {
 	return text.Style{Color: color.Gray{Y: shade}, Font: sans(size), YAlign: draw.YTop, Handler: plot.DefaultTextHandler}
 }
 
-func (c Chart) svg() ([]byte, error) {
-	canvas := vgsvg.New(c.size())
-	c.draw(draw.New(canvas))
+// drawing is a chart or a map.
+type drawing interface {
+	size() (width, height vg.Length)
+	draw(draw.Canvas)
+}
+
+func asSVG(d drawing) ([]byte, error) {
+	canvas := vgsvg.New(d.size())
+	d.draw(draw.New(canvas))
 	var out bytes.Buffer
 	_, err := canvas.WriteTo(&out)
 	// Arial has the same metrics, for readers who lack the font.
 	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans"), []byte("font-family:Liberation Sans,Arial,sans-serif")), err
 }
 
-func (c Chart) png() ([]byte, error) {
-	canvas := vgimg.NewWith(vgimg.UseWH(c.size()), vgimg.UseDPI(144))
-	c.draw(draw.New(canvas))
+func asPNG(d drawing) ([]byte, error) {
+	canvas := vgimg.NewWith(vgimg.UseWH(d.size()), vgimg.UseDPI(144))
+	d.draw(draw.New(canvas))
 	var out bytes.Buffer
 	_, err := vgimg.PngCanvas{Canvas: canvas}.WriteTo(&out)
 	return out.Bytes(), err
@@ -72,13 +78,18 @@ func (c Chart) size() (width, height vg.Length) {
 	return plotWidth + legendWidth + 2*margin, max(leastHeight, legendHeight+leastHeight/3)
 }
 
-func (c Chart) draw(canvas draw.Canvas) {
+// headed clears the canvas, writes the titles, and returns the room below them.
+func headed(canvas draw.Canvas, title, subtitle string) draw.Canvas {
 	canvas.SetColor(color.White)
 	canvas.Fill(canvas.Rectangle.Path())
 	canvas = draw.Crop(canvas, margin, -margin, margin, -margin)
-	canvas.Max.Y -= paragraph(canvas, lettering(15, 0), c.Title)
-	canvas.Max.Y -= paragraph(canvas, lettering(11, 80), c.Subtitle) + margin/2
+	canvas.Max.Y -= paragraph(canvas, lettering(15, 0), title)
+	canvas.Max.Y -= paragraph(canvas, lettering(11, 80), subtitle) + margin/2
+	return canvas
+}
 
+func (c Chart) draw(canvas draw.Canvas) {
+	canvas = headed(canvas, c.Title, c.Subtitle)
 	p, grid := plot.New(), plotter.NewGrid()
 	grid.Horizontal.Color, grid.Vertical.Color = color.Gray{Y: 225}, color.Gray{Y: 225}
 	p.Add(grid)

@@ -1,4 +1,4 @@
-// Package figure draws the line charts of the example programs, as SVG and PNG.
+// Package figure draws the line charts and maps of the example programs, as SVG and PNG.
 //
 // The legend stands beside the plot, where it can hide nothing. The colours are
 // those of Okabe and Ito, which colour-blind readers can tell apart. In SVG the
@@ -65,11 +65,15 @@ func (c Chart) Save(dir, name string) error {
 	if err := c.validate(); err != nil {
 		return fmt.Errorf("figure %s: %w", name, err)
 	}
+	return save(c, dir, name)
+}
+
+func save(d drawing, dir, name string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	for extension, encode := range map[string]func() ([]byte, error){".svg": c.svg, ".png": c.png} {
-		picture, err := encode()
+	for extension, encode := range map[string]func(drawing) ([]byte, error){".svg": asSVG, ".png": asPNG} {
+		picture, err := encode(d)
 		if err != nil {
 			return fmt.Errorf("figure %s: %w", name, err)
 		}

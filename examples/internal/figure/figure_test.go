@@ -70,7 +70,7 @@ func TestAwkwardRanges(t *testing.T) {
 	for _, y := range [][]float64{{0, 0}, {5, 5}, {1e-300, 1e300}, {-1e300, 1e300}, {1, 1 + 1e-15}} {
 		for _, log := range []bool{false, y[1] > 0} {
 			chart := Chart{Title: "t", X: Axis{Label: "x"}, Y: Axis{Label: "y", Log: log}, Series: []Series{{X: []float64{1, 1}, Y: y}}}
-			if svg, err := chart.svg(); err != nil || bytes.Contains(svg, []byte("NaN")) {
+			if svg, err := asSVG(chart); err != nil || bytes.Contains(svg, []byte("NaN")) {
 				t.Errorf("%v, log %v: got NaN or the error %v", y, log, err)
 			}
 		}
