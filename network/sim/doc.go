@@ -14,6 +14,9 @@
 // run was too short to trust. Its answer depends on its seed, and not on the
 // number of processors.
 //
+// A [Transient] follows a load that changes with time, and reports what
+// [network.Transient] does, as means over many runs from an empty network.
+//
 // The intervals come from independent replications. On queues with known answers
 // they hold the true mean 95% of the time, and on 96 networks 95% of 6208 mean
 // delays agree with an independent simulator within them. docs/simulator.md
