@@ -53,13 +53,11 @@ type study struct {
 }
 
 func studies() []study {
-	smoothing := study{file: "smoothing", title: "More sources on a faster link queue far less", conditions: "By the number of sources."}
-	for _, sources := range []int{1, 5, 10, 15} {
-		smoothing.variants = append(smoothing.variants, variant{fmt.Sprintf("M = %d", sources), sources, picturePhone()})
-	}
+	smoothing := study{file: "smoothing", title: "More sources on a faster link queue far less", conditions: "The link grows with the number of sources."}
+	smoothing.variants = []variant{{"1 source", 1, picturePhone()}, {"5 sources", 5, picturePhone()}, {"15 sources", 15, picturePhone()}}
 	holding := study{
 		file: "holding", title: "Longer scenes make longer queues",
-		conditions: fmt.Sprintf("%d sources, by the mean stay in each mode.", usualSources),
+		conditions: fmt.Sprintf("For %d sources, by the mean stay in each mode.", usualSources),
 	}
 	for _, seconds := range []float64{0.5, 1.5, 5} {
 		video := picturePhone()
@@ -68,7 +66,7 @@ func studies() []study {
 	}
 	activity := study{
 		file: "activity", title: "Busier scenes make longer queues",
-		conditions: fmt.Sprintf("%d sources, by the ratio of the high mode's rate to the low mode's.", usualSources),
+		conditions: fmt.Sprintf("For %d sources, by the ratio of the high mode's rate to the low mode's.", usualSources),
 	}
 	for _, ratio := range []float64{1.5, 2.5, 4} {
 		video := picturePhone()
@@ -79,7 +77,7 @@ func studies() []study {
 }
 
 func (s study) show(ctx context.Context, out io.Writer, figures string) error {
-	const step, longest = 5, 200 // milliseconds
+	const step, longest = 2, 200 // milliseconds
 	delays := floats.Span(make([]float64, longest/step+1), 0, longest)
 	chart := figure.Chart{
 		Title: s.title, Subtitle: fmt.Sprintf("Rikli's model at load %g. %s", usualLoad, s.conditions),
