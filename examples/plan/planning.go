@@ -173,6 +173,9 @@ func (s *study) offer() plan.Speeds {
 	if !priced {
 		s.assume("there are no prices (-modules gives some): any speed can be had, and every bit/s costs the same")
 	}
+	if a.maxLoad == 0 {
+		s.assume("a link may be loaded as far as the targets allow, up to 99%% (-max-load)")
+	}
 	if tolled {
 		s.assume("the file's routing costs are left out")
 	}

@@ -45,6 +45,17 @@ func Example() {
 	// assumed: each demand takes one route, that of the fewest links
 }
 
+// What rate do measured packets offer? The header gives the units.
+func ExampleReadPacketTrace() {
+	packets := strings.NewReader("time (ms),length (bytes)\n0,1500\n1,64\n5,936\n6,1500\n")
+	trace, _, err := netfile.ReadPacketTrace(packets, netfile.TraceOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(netfile.FormatBitRate(network.Circuit{Traffic: trace}.BitRate()))
+	// Output: 4 Mbit/s
+}
+
 // What do 20 copies of a film offer, given the sizes of its frames in bits?
 func ExampleReadFrameTrace() {
 	frames := strings.NewReader("96000\n8000\n8000\n48000\n")

@@ -143,11 +143,19 @@ func TestEveryKeyIsFrozen(t *testing.T) {
 	for _, path := range samples {
 		walk(reflect.ValueOf(mustRead(t, fixture(t, filepath.Base(path)), Options{}).Network))
 	}
+	manual := fixture(t, manualPath)
 	for name, isUsed := range used {
-		if !isUsed {
-			t.Errorf("no frozen sample uses %s", name)
+		if _, key, _ := strings.Cut(name, "."); !isUsed || !strings.Contains(manual, "`"+key+"`") {
+			t.Errorf("want %s both in a frozen sample and in the manual", name)
 		}
 	}
+}
+
+const manualPath = "../../../docs/formats.md"
+
+func TestTheManualsSample(t *testing.T) {
+	sample := strings.Split(fixture(t, manualPath), "```")[1]
+	equal(t, "fault", mustRead(t, strings.TrimPrefix(sample, "json"), Options{}).Network.Validate(), nil)
 }
 
 // inspectNetwork visits package network's source, as reflection can list neither
