@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math/rand/v2"
 	"slices"
 
@@ -44,6 +45,12 @@ func (r *router) split(origin int, t *tree, weight func(link int) float64) []*pa
 			}
 		}
 	}
+	// The first links get the odd sources. Ranking each link by its own hash spreads
+	// those of different circuits, and moves none if an unused link goes away.
+	hash := func(j int) uint64 { return rand.NewPCG(uint64(origin), uint64(j)).Uint64() }
+	for _, links := range s.onward {
+		slices.SortFunc(links, func(j, k int) int { return cmp.Compare(hash(j), hash(k)) })
+	}
 	s.follow(d.source, nil, 1, c.Sources(), false)
 	return s.paths
 }
@@ -62,8 +69,6 @@ func (s *splitter) follow(node int, route []int, share float64, sources int, lum
 		s.paths = append(s.paths, p)
 		return
 	}
-	// As a router's hash would, this spreads the odd sources of different circuits.
-	first := int(rand.NewPCG(uint64(s.origin), uint64(node)).Uint64() % uint64(len(links)))
 	ways := len(links)
 	if !s.divisible {
 		ways = min(ways, sources)
@@ -71,8 +76,7 @@ func (s *splitter) follow(node int, route []int, share float64, sources int, lum
 	if ways > 1 && share*finestSplit <= 1 {
 		ways, lumped = 1, true
 	}
-	for k := range ways {
-		j := links[(first+k)%len(links)]
+	for k, j := range links[:ways] {
 		s.follow(s.to[j], append(route, j), share/float64(ways), (sources+ways-1-k)/ways, lumped)
 	}
 }

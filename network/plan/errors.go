@@ -47,7 +47,7 @@ func (e *UnmetError) Error() string {
 	why := fmt.Sprintf("the bottleneck is at %s, and this plan cannot ease it further", link)
 	switch e.Cause {
 	case Propagation:
-		why = "propagation alone takes that long"
+		why = "on its route, propagation alone takes that long"
 	case Conflict:
 		why = fmt.Sprintf("the buffers that the limits on loss need hold packets that long, most of all at %s", link)
 	}

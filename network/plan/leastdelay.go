@@ -60,8 +60,8 @@ func packetsOn(l *network.Link, f flow) float64 {
 const (
 	// maxPasses caps the sweeps of the local search, which seldom needs ten.
 	maxPasses = 30
-	// pairedCircuits is how many of the largest circuits are also moved in pairs.
-	pairedCircuits = 24
+	// Only so many of the largest circuits are also moved in groups.
+	movedInTwos, movedInThrees = 24, 8
 	// worthMoving is the least relative gain for which a circuit changes route.
 	worthMoving = 1e-9
 )
@@ -76,7 +76,7 @@ type balancer struct {
 }
 
 // placeByDelay inserts the circuits from the largest down, each where it adds
-// least, and then takes them out and reinserts them, singly and in pairs, for as
+// least, and then takes them out and reinserts them, singly and in groups, for as
 // long as that helps.
 func (r *router) placeByDelay(ctx context.Context, kept []*path, free []int, down []bool, progress teletraffic.Progress) (paths []*path, stranded []int, err error) {
 	b := &balancer{router: r, down: down, flows: make([]flow, len(r.links)), routes: make(map[int][]int, len(free))}
@@ -98,7 +98,8 @@ func (r *router) placeByDelay(ctx context.Context, kept []*path, free []int, dow
 	}
 	for pass := range maxPasses {
 		progress(1 - math.Pow(0.75, float64(pass+1)))
-		if !b.moveSingly(ctx, placed) && !b.moveInPairs(ctx, placed[:min(len(placed), pairedCircuits)]) {
+		largest := func(n int) []int { return placed[:min(n, len(placed))] }
+		if !b.moveGroups(ctx, nil, placed, 1) && !b.moveGroups(ctx, nil, largest(movedInTwos), 2) && !b.moveGroups(ctx, nil, largest(movedInThrees), 3) {
 			break
 		}
 	}
@@ -109,17 +110,15 @@ func (r *router) placeByDelay(ctx context.Context, kept []*path, free []int, dow
 	return paths, stranded, ctx.Err()
 }
 
-func (b *balancer) moveSingly(ctx context.Context, circuits []int) (moved bool) {
-	for _, i := range circuits {
-		moved = ctx.Err() == nil && b.move(i) || moved
+// moveGroups tries every ordered group of the given size that starts with some
+// circuits and is filled up from others.
+func (b *balancer) moveGroups(ctx context.Context, start, others []int, size int) (moved bool) {
+	if len(start) == size {
+		return ctx.Err() == nil && b.move(start)
 	}
-	return moved
-}
-
-func (b *balancer) moveInPairs(ctx context.Context, circuits []int) (moved bool) {
-	for _, i := range circuits {
-		for _, k := range circuits {
-			moved = i != k && ctx.Err() == nil && b.move(i, k) || moved
+	for _, i := range others {
+		if !slices.Contains(start, i) {
+			moved = b.moveGroups(ctx, append(start, i), others, size) || moved
 		}
 	}
 	return moved
@@ -127,7 +126,7 @@ func (b *balancer) moveInPairs(ctx context.Context, circuits []int) (moved bool)
 
 // move takes some circuits out and reinserts them in order, and keeps the new
 // routes if they are better.
-func (b *balancer) move(circuits ...int) bool {
+func (b *balancer) move(circuits []int) bool {
 	var before, after float64
 	old := make([][]int, len(circuits))
 	for k, i := range circuits {

@@ -69,11 +69,11 @@ func (t *trimmer) descend(ctx context.Context, recheck bool, progress teletraffi
 		}
 		slices.SortStableFunc(open, func(a, b int) int { return cmp.Compare(nearness[b], nearness[a]) })
 		for n, k := range open {
-			stepped, err := t.stepDown(ctx, k, math.Ldexp(1, wins[k]-2))
+			whole, err := t.stepDown(ctx, k, math.Ldexp(1, wins[k]-2))
 			if err != nil {
 				return err
 			}
-			if wins[k]++; !stepped {
+			if wins[k]++; !whole {
 				wins[k] = 0
 			}
 			progress(1 - math.Pow(0.3, float64(pass))*(1-0.7*float64(n+1)/float64(len(open))))
@@ -96,8 +96,8 @@ func (d *dial) stepsDown() []offer {
 }
 
 // stepDown lowers a dial if the targets allow, trying first a step of the given
-// number of ordinary ones.
-func (t *trimmer) stepDown(ctx context.Context, k int, stride float64) (bool, error) {
+// number of ordinary ones. It reports whether its first try passed.
+func (t *trimmer) stepDown(ctx context.Context, k int, stride float64) (whole bool, err error) {
 	d := t.dials[k]
 	was, steps := d.chosen, d.stepsDown()
 	if len(steps) > 0 && stride > 1 {
@@ -106,14 +106,15 @@ func (t *trimmer) stepDown(ctx context.Context, k int, stride float64) (bool, er
 		}
 	}
 	refused := refusal{after: t.changes}
-	for _, d.chosen = range steps {
+	for n, step := range steps {
+		d.chosen = step
 		failed, err := t.try(ctx, d)
 		if err != nil {
 			return false, err
 		}
 		if len(failed) == 0 {
 			t.changes, t.refusals[k] = t.changes+1, refusal{after: -1}
-			return true, nil
+			return n == 0, nil
 		}
 		if len(refused.helpers) == 0 {
 			refused.saving, refused.helpers = was.cost-d.chosen.cost, t.commonDials(failed, k)

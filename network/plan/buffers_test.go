@@ -1,0 +1,67 @@
+package plan
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/network"
+	"github.com/teletraffic/teletraffic/network/sim"
+)
+
+// markovLoss returns the loss of an M/M/1 queue that holds the given packets.
+func markovLoss(load float64, packets int) float64 {
+	return (1 - load) * math.Pow(load, float64(packets)) / (1 - math.Pow(load, float64(packets+1)))
+}
+
+func TestBufferOfOneQueue(t *testing.T) {
+	for _, c := range [][2]float64{{0.01, 0.1}, {0.3, 1e-3}, {0.8, 1e-9}, {0.99, 1e-4}, {1.1, 0.1}} {
+		load, loss := c[0], c[1]
+		want := 1
+		for markovLoss(load, want) > loss {
+			want++
+		}
+		res := answer(t, Buffers{Design: lineDesign(1e6, load*1e6, Target{Loss: loss})})
+		within(t, "the buffer", float64(res.Design.Network.Links[0].BufferPackets), float64(want), 0.02)
+		if !slices.Equal(res.Sized, []int{0}) || res.Total != float64(res.Network.Links[0].BufferPackets) || res.Network.Links[1].BufferPackets != 0 {
+			t.Errorf("sized %v for a total of %g, want only the first link", res.Sized, res.Total)
+		}
+	}
+}
+
+func TestBuffersHaveNothingToSpare(t *testing.T) {
+	d := answer(t, Speeds{Design: meshDesign(4, 5, 0, 10)}).Design
+	d.Target = Target{Loss: 1e-3}
+	for _, bytes := range []bool{false, true} {
+		res := answer(t, Buffers{Design: d, Bytes: bytes})
+		for _, j := range res.Sized {
+			less := res.Design
+			less.Network.Links = slices.Clone(less.Network.Links)
+			l := &less.Network.Links[j]
+			if l.BufferBytes = math.Ceil(0.99 * l.BufferBytes); !bytes {
+				l.BufferPackets -= max(1, l.BufferPackets/100)
+			}
+			if acceptable(t, less, 1, false) {
+				t.Errorf("%s can do with %d packets and %g bytes", l.Label(), l.BufferPackets, l.BufferBytes)
+			}
+		}
+		if len(res.Misses) > 0 || len(res.Sized) == 0 {
+			t.Errorf("misses %v with links %v sized", res.Misses, res.Sized)
+		}
+	}
+}
+
+func TestBufferAgainstSimulation(t *testing.T) {
+	d := lineDesign(30e6, 0, Target{Loss: 0.01})
+	d.Network.Circuits[0] = network.Circuit{From: "A", To: "B", Count: 20, Traffic: burstySource, PacketBytes: teletraffic.Constant(1500)}
+	res := answer(t, Buffers{Design: d})
+	within(t, "the simulated loss", answer(t, sim.Simulation{Network: res.Network, Transmissions: 1e6}).Circuits[0].Loss.Value, 0.01, 0.3)
+}
+
+func TestBuffersThatCannotBeFound(t *testing.T) {
+	checkUnmet(t, Buffers{Design: lineDesign(1e6, 2e6, Target{Loss: 0.1})}, Bottleneck, Loss, "loss is 0.5, limit 0.1")
+	checkUnmet(t, Buffers{Design: lineDesign(1e6, 0.9e6, Target{Loss: 1e-6, MeanDelaySeconds: 0.03})}, Conflict, MeanDelay, `Links[0] "A-B"`)
+	// The same delay is met by a short buffer, if more may be lost.
+	answer(t, Buffers{Design: lineDesign(1e6, 0.9e6, Target{Loss: 0.15, MeanDelaySeconds: 0.03})})
+}
