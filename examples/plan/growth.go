@@ -104,7 +104,10 @@ func (s *study) growthChart(ctx context.Context, q questions, progress teletraff
 		}
 		return worst
 	}
-	level := max(cmp.Or(limit, worstAt(0.8)), worstAt(0))
+	level := max(limit, worstAt(0))
+	if limit == 0 || limit > 10*worstAt(0.99) {
+		level = worstAt(0.8)
+	}
 	top, right := 1.6*level, 1.04*full
 	chart := figure.Chart{
 		Title: "Delay as traffic grows: " + s.subject(),
@@ -116,13 +119,16 @@ func (s *study) growthChart(ctx context.Context, q questions, progress teletraff
 	for _, c := range firstToPass(curves, level) {
 		chart.Series = append(chart.Series, figure.Series{Name: fmt.Sprintf("%.40s", printable(s.circuitName(c.circuit))), X: factors, Y: c.milliseconds})
 	}
-	const black = 7
-	if limit > 0 {
+	const sky, black = 6, 7
+	if limit > top {
+		chart.Subtitle += " The target, " + duration(limit/1e3) + ", is off the scale."
+	} else if limit > 0 {
 		chart.Series = append(chart.Series, figure.Series{Name: "target", Style: figure.Dashed, Colour: black, X: []float64{0, right}, Y: []float64{limit, limit}})
 	}
 	if right > 1 {
 		chart.Series = append(chart.Series, figure.Series{Name: "today", Style: figure.Dotted, Colour: black, X: []float64{1, 1}, Y: []float64{0, top}})
 	}
+	chart.Series = append(chart.Series, figure.Series{Name: "network full", Style: figure.Dashed, Colour: sky, X: []float64{full, full}, Y: []float64{0, top}})
 	if a := s.answers; a != nil && a.growth != nil && a.hasTarget() {
 		chart.Subtitle += " A target first fails at " + rounded(a.growth.Factor, "") + "."
 	}
