@@ -110,6 +110,18 @@ func TestBurstyCircuitsLoseMoreAtAnyPriority(t *testing.T) {
 	}
 }
 
+func TestCellLossDoesNotDependOnHowCircuitsAreListed(t *testing.T) {
+	data, voice := cellsOf(6, cellBursts(400, 100, 50)), cellsOf(3, network.ConstantRate{BitRate: 100 * bitsInCell})
+	want := solveCells(t, oneATMLink(1800, 100, data, voice)).Circuits
+	data.Count = 3
+	got := solveCells(t, oneATMLink(1800, 100, voice, data, cellsOf(1, network.Poisson{}), data)).Circuits
+	for i, ratio := range []float64{got[0].Loss / want[1].Loss, got[1].Loss / want[0].Loss, got[3].Loss / want[0].Loss} {
+		if !(math.Abs(ratio-1) < 1e-6) {
+			t.Errorf("ratio %d is %g", i, ratio)
+		}
+	}
+}
+
 func TestBuffersInBytesHoldWholeCells(t *testing.T) {
 	n := oneATMLink(1000, 30, cellsOf(5, cellBursts(400, 100, 20)))
 	want := solveCells(t, n).Links[0].Loss

@@ -37,19 +37,22 @@ type cellFamily struct {
 	kinds []cellKind
 	// The most links, sources in a circuit, and cells in a buffer.
 	links, sources, buffer float64
+	// more is the number of circuits beyond the usual few.
+	more int
 	// bunching sends a smooth circuit of the lowest priority through a busy link with
 	// a large buffer, and then through one with a small buffer.
 	bunching bool
 }
 
 var cellFamilies = []cellFamily{
-	{"on-off", []cellKind{bursts}, 1, 40, 2000, false},
-	{"video", []cellKind{videoCells, videoCells, videoCells, bursts, steadyCells, poissonCells}, 1, 40, 2000, false},
-	{"CBR and Poisson", []cellKind{steadyCells, steadyCells, poissonCells}, 1, 40, 100, false},
-	{"mixed", []cellKind{bursts, bursts, steadyCells, poissonCells, irregularCells}, 1, 40, 2000, false},
-	{"crowds", []cellKind{bursts, bursts, bursts, steadyCells, irregularCells}, 1, 1000, 100, false},
-	{"chains", []cellKind{bursts, bursts, videoCells, steadyCells, poissonCells, irregularCells}, 3, 40, 1000, false},
-	{"bunching", []cellKind{bursts, steadyCells, poissonCells, irregularCells}, 2, 40, 100, true},
+	{"on-off", []cellKind{bursts}, 1, 40, 2000, 0, false},
+	{"video", []cellKind{videoCells, videoCells, videoCells, bursts, steadyCells, poissonCells}, 1, 40, 2000, 0, false},
+	{"CBR and Poisson", []cellKind{steadyCells, steadyCells, poissonCells}, 1, 40, 100, 0, false},
+	{"mixed", []cellKind{bursts, bursts, steadyCells, poissonCells, irregularCells}, 1, 40, 2000, 0, false},
+	{"crowds", []cellKind{bursts, bursts, bursts, steadyCells, irregularCells}, 1, 1000, 100, 0, false},
+	{"unlike", []cellKind{bursts, bursts, bursts, videoCells, steadyCells, irregularCells}, 1, 4, 1000, 25, false},
+	{"chains", []cellKind{bursts, bursts, videoCells, steadyCells, poissonCells, irregularCells}, 3, 40, 1000, 0, false},
+	{"bunching", []cellKind{bursts, steadyCells, poissonCells, irregularCells}, 2, 40, 100, 0, true},
 }
 
 type cellDice struct{ *rand.Rand }
@@ -101,7 +104,7 @@ func (f cellFamily) build(t *testing.T, seed uint64, leastLoss float64) (n netwo
 		}
 		n.Links, longestBurst = append(n.Links, l), max(longestBurst, min(300, 4*float64(l.BufferPackets)))
 	}
-	for i := range links + d.IntN(3) {
+	for i := range links + f.more + d.IntN(3) {
 		kind, from := f.kinds[d.IntN(len(f.kinds))], d.IntN(links)
 		to := from + 1 + d.IntN(links-from)
 		if i < 2 {
@@ -198,6 +201,9 @@ func TestAdmittedLoadsMeetTheirTargets(t *testing.T) {
 						roomy++
 					}
 				}
+			}
+			if *admissionStudy == 0 {
+				return
 			}
 			slices.Sort(ratios)
 			quantile := func(p float64) float64 { return stat.Quantile(p, stat.Empirical, ratios, nil) }
