@@ -2,6 +2,7 @@ package plan
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/teletraffic/teletraffic"
@@ -64,8 +65,9 @@ func (b Buffers) problem() (*problem, error) {
 }
 
 // Solve finds the buffers, in some solves for each link. It returns an
-// [UnmetError] if a link is so overloaded that no buffer will do, or if a limit
-// on delay is missed with the least buffers that meet those on loss.
+// [UnmetError] if a link is so overloaded that no buffer will do, or if it finds
+// none that are long enough for the limits on loss and short enough for those on
+// delay.
 func (b Buffers) Solve(ctx context.Context) (BuffersResult, error) {
 	p, err := b.problem()
 	if err != nil {
@@ -85,7 +87,13 @@ func (b Buffers) Solve(ctx context.Context) (BuffersResult, error) {
 	}
 	s, err := b.newSearch(ctx, p.lossOnly(), whole)
 	if err == nil {
-		err = s.run(ctx, stage(progress, 0.05, 0.99))
+		err = s.run(ctx, stage(progress, 0.05, 0.9))
+	}
+	if err == nil {
+		err = shorten(ctx, s, p, stage(progress, 0.9, 0.99))
+		if errors.Is(err, ErrUnmet) {
+			err = b.trimGiven(ctx, s, p, err, stage(progress, 0.9, 0.99))
+		}
 	}
 	if err != nil {
 		return BuffersResult{}, err
@@ -94,9 +102,6 @@ func (b Buffers) Solve(ctx context.Context) (BuffersResult, error) {
 	res := BuffersResult{Design: p.settled(links, whole)}
 	if res.AuditResult, err = p.audit(ctx, links, whole); err != nil {
 		return BuffersResult{}, err
-	}
-	if len(res.Misses) > 0 {
-		return BuffersResult{}, p.unmet(whole, slices.MaxFunc(res.Misses, compareMisses), Conflict)
 	}
 	for _, d := range s.dials {
 		res.Sized, res.Total = append(res.Sized, d.links[0]), res.Total+d.chosen.size

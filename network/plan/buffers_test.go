@@ -65,3 +65,33 @@ func TestBuffersThatCannotBeFound(t *testing.T) {
 	// The same delay is met by a short buffer, if more may be lost.
 	answer(t, Buffers{Design: lineDesign(1e6, 0.9e6, Target{Loss: 0.15, MeanDelaySeconds: 0.03})})
 }
+
+// The least buffers share a circuit's loss between a slow link and a fast one. A
+// limit on delay can be met only by putting nearly all of it on the slow one.
+func TestBuffersMoveLossToSaveTime(t *testing.T) {
+	d := Design{Targets: []Target{{Loss: 0.04}, {}}, Network: network.Network{
+		Links: duplexLinks(1e6, "AB", "BC"), Circuits: []network.Circuit{markovCircuit("AC", 0.95e6), markovCircuit("BC", 95e6)},
+	}}
+	d.Network.Links[2].BitRate = 100e6
+	plain := answer(t, Buffers{Design: d})
+	d.Targets[0].MeanDelaySeconds = 0.85 * plain.Solution.Circuits[0].DelaySeconds.Mean()
+	quick := answer(t, Buffers{Design: d})
+	if was, is := plain.Network.Links, quick.Network.Links; len(quick.Misses) > 0 || is[0].BufferPackets >= was[0].BufferPackets || is[2].BufferPackets <= was[2].BufferPackets {
+		t.Errorf("buffers went from %v to %v, with misses %v", was, is, quick.Misses)
+	}
+}
+
+// Speeds leaves no slack in the targets, so few buffers other than the design's
+// own will meet them.
+func TestBuffersThatWorkAreNotCalledImpossible(t *testing.T) {
+	for seed := range uint64(4) {
+		d := atAnySpeed(meshDesign(seed, 4, 0, 5))
+		d.Target.Loss = 1e-3
+		for j := range d.Network.Links {
+			d.Network.Links[j].BufferPackets = 30 + 40*j
+		}
+		if res := answer(t, Buffers{Design: answer(t, Speeds{Design: d}).Design}); len(res.Misses) > 0 {
+			t.Errorf("seed %d: misses %v", seed, res.Misses)
+		}
+	}
+}

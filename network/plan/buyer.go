@@ -22,8 +22,8 @@ type buyer struct {
 }
 
 const (
-	// delayTurns is how many times LeastDelay reroutes for the speeds last found.
-	delayTurns = 3
+	// delayTurns is the most sets of routes that are priced under LeastDelay.
+	delayTurns = 5
 	// freshTurns is how many times speeds are sought afresh because the routes
 	// after cuts changed. From then on they only rise, up to maxTurns.
 	freshTurns = 2
@@ -43,49 +43,43 @@ func (b buyer) buyForWhole(ctx context.Context, progress teletraffic.Progress) (
 		}
 		return b.buy(ctx, []*layout{whole}, progress)
 	}
-	// Start from the fewest links and from the shortest fibres, and from each
-	// reroute for as long as that makes the speeds cheaper.
-	var best *order
+	return b.buyByDelay(ctx, r, progress)
+}
+
+// buyByDelay starts from the routes of least weight and from the quickest ones in
+// an empty network. It then reroutes the cheaper plan for its own speeds, and buys
+// again, for as long as the cost falls.
+func (b buyer) buyByDelay(ctx context.Context, r *router, progress teletraffic.Progress) (best *order, err error) {
 	var unmet error
-	for n, rule := range []Routing{LeastWeight, LeastDelay} {
+	for turn := 0.0; turn < delayTurns; turn++ {
+		rule, rerouting := LeastDelay, turn >= 2
+		if turn == 0 {
+			rule = LeastWeight
+		} else if rerouting {
+			if best == nil {
+				return nil, unmet
+			}
+			if r, err = b.newRouter(ctx, best.chosenLinks()); err != nil {
+				return nil, err
+			}
+		}
 		whole, err := r.routeBy(ctx, rule, func(float64) {})
 		if err != nil {
 			return nil, err
 		}
-		o, err := b.alternate(ctx, whole, stage(progress, float64(n)/2, float64(n+1)/2))
-		if errors.Is(err, ErrUnmet) {
-			unmet = err
-		} else if err != nil {
+		var o *order
+		if best == nil || !whole.sameRoutes(best.layouts[0]) {
+			o, err = b.buy(ctx, []*layout{whole}, stage(progress, turn/delayTurns, (turn+1)/delayTurns))
+		}
+		switch {
+		case errors.Is(err, ErrUnmet):
+			o, unmet = nil, err
+		case err != nil:
 			return nil, err
-		} else if best == nil || o.cost() < best.cost() {
+		}
+		if o != nil && (best == nil || o.cost() < best.cost()) {
 			best = o
-		}
-	}
-	if best == nil {
-		return nil, unmet
-	}
-	return best, nil
-}
-
-// alternate buys speeds for routes and finds routes for speeds while the cost falls.
-func (b buyer) alternate(ctx context.Context, whole *layout, progress teletraffic.Progress) (best *order, err error) {
-	for turn := 0.0; turn <= delayTurns; turn++ {
-		o, err := b.buy(ctx, []*layout{whole}, stage(progress, turn/(delayTurns+1), (turn+1)/(delayTurns+1)))
-		if best != nil && (errors.Is(err, ErrUnmet) || err == nil && o.cost() >= best.cost()) {
-			break
-		}
-		if err != nil {
-			return nil, err
-		}
-		best = o
-		r, err := b.newRouter(ctx, o.chosenLinks())
-		if err != nil {
-			return nil, err
-		}
-		if whole, err = r.route(ctx, func(float64) {}); err != nil {
-			return nil, err
-		}
-		if whole.sameRoutes(o.layouts[0]) {
+		} else if rerouting {
 			break
 		}
 	}

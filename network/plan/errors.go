@@ -32,8 +32,8 @@ const (
 	// Bottleneck means that a link or switch is too slow, and that the question
 	// cannot make it faster, or cannot make it fast enough.
 	Bottleneck Cause = "bottleneck"
-	// Conflict means that the least buffers that meet the limits on loss already
-	// hold packets for too long.
+	// Conflict means that no buffers were found that are long enough for the
+	// limits on loss and short enough for those on delay.
 	Conflict Cause = "conflict"
 )
 
@@ -49,7 +49,7 @@ func (e *UnmetError) Error() string {
 	case Propagation:
 		why = "on its route, propagation alone takes that long"
 	case Conflict:
-		why = fmt.Sprintf("the buffers that the limits on loss need hold packets that long, most of all at %s", link)
+		why = fmt.Sprintf("no shorter buffers were found that meet the limits on loss; the longest hop is %s", link)
 	}
 	return fmt.Sprintf("%s: %v: %s%v: %s", packageName, ErrUnmet, when, e.Miss, why)
 }

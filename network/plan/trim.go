@@ -225,9 +225,7 @@ func (t *trimmer) trade(ctx context.Context, up int, down []int) error {
 		saved += before[k].cost - t.dials[k].chosen.cost
 	}
 	if saved <= extra*(1+sameCost) {
-		for k, d := range t.dials {
-			d.chosen = before[k]
-		}
+		t.restore(before)
 		t.refusals, t.changes = refusals, changes
 	}
 	return nil
@@ -239,4 +237,10 @@ func (s *search) offers() []offer {
 		offers[k] = d.chosen
 	}
 	return offers
+}
+
+func (s *search) restore(offers []offer) {
+	for k, d := range s.dials {
+		d.chosen = offers[k]
+	}
 }
