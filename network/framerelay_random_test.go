@@ -31,7 +31,7 @@ var carriers = []carrier{
 	{name: "polling", lines: middling, input: idle, bus: busy, output: idle, polling: anyLoad},
 	{name: "input", lines: middling, input: busy, bus: light, output: idle, polling: idle},
 	{name: "output", lines: middling, input: idle, bus: light, output: busy, polling: idle},
-	{name: "all", lines: anyLoad, input: anyLoad, bus: anyLoad, output: anyLoad, polling: light},
+	{name: "mixed", lines: anyLoad, input: anyLoad, bus: anyLoad, output: anyLoad, polling: light},
 	{name: "extras", lines: busy, input: anyLoad, bus: anyLoad, output: anyLoad, polling: light, extras: true},
 }
 

@@ -2,12 +2,10 @@ package network
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/teletraffic/teletraffic"
-	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/network/internal/fabric"
 	"github.com/teletraffic/teletraffic/network/internal/spitzer"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
@@ -83,7 +81,7 @@ func (n Network) solveSwitched(ctx context.Context, model reduced) (Result, erro
 	res := n.report(model, solution.Solution)
 	res.Method = Spitzer
 	n.reportSwitches(model, s, solution, nil, &res)
-	res.Warnings = append(res.Warnings, n.weakSwitchWarnings(s, solution, res)...)
+	res.Warnings = append(res.Warnings, n.switchDoubts(s, solution, res)...)
 	return res, n.refineCellLoss(ctx, model, &res)
 }
 
@@ -213,34 +211,4 @@ func (d Delay) plus(fixed, perBit float64, lengths *lengthLaw, wait waitlaw.Wait
 		longer.maxWait = d.maxWait
 	}
 	return longer
-}
-
-func (n Network) switchWarning(kind teletraffic.WarningKind, s switched, i int, message string) teletraffic.Warning {
-	return teletraffic.Warning{Kind: kind, Place: check.Place("Nodes", s.nodes[i], n.Nodes[s.nodes[i]].Name), Message: message}
-}
-
-// switchOverloads warns of each overloaded queue in the i-th switch.
-func (n Network) switchOverloads(s switched, i int, state fabric.SwitchState) (warnings []teletraffic.Warning) {
-	warn := func(queue string, loads []float64, first []int) {
-		for module, load := range loads {
-			if !fabric.Overloaded(load) {
-				continue
-			}
-			l := n.Links[first[module]]
-			name := fmt.Sprintf("link %q", l.Label())
-			if l.Module != "" {
-				name = fmt.Sprintf("module %q", l.Module)
-			}
-			message := fmt.Sprintf("the %s of %s is overloaded at load %.4g: its queue grows without bound", queue, name, load)
-			warnings = append(warnings, n.switchWarning(teletraffic.WarnOverload, s, i, message))
-		}
-	}
-	warn("input processor", state.Inputs, s.inputs[i])
-	warn("share of the bus", state.Turns, s.inputs[i])
-	warn("output processor", state.Outputs, s.outputs[i])
-	return warnings
-}
-
-func (n Network) weakSwitchWarnings(s switched, solution fabric.Solution, res Result) (warnings []teletraffic.Warning) {
-	return nil
 }
