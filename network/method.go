@@ -23,7 +23,8 @@ const (
 	// Sarachik is Whitt's Queueing Network Analyzer (1983) as Sarachik and others
 	// apply it to frame relay: two moments a stream, and their Method 2 for a bus.
 	Sarachik Method = "sarachik"
-	// LeGall applies P. Le Gall's tandem queue model (1998) to each link.
+	// LeGall applies P. Le Gall's tandem queue model (1998) to each link. It takes
+	// all sources as Poisson, and the links of a route as equally fast.
 	LeGall Method = "legall"
 	// Diffusion treats each buffer as a reflected Brownian motion, after
 	// Stepanenko and others. It is meant for loss in heavy traffic.

@@ -36,7 +36,7 @@ type CircuitResult struct {
 	// sources together, at the start and at the end of the route, in bit/s.
 	OfferedBitRate, CarriedBitRate float64
 	// Overloaded reports that the circuit's packets queue without bound at some
-	// link, so that its delay is +Inf.
+	// link or switch, so that its delay is +Inf.
 	Overloaded bool
 	// Hops holds the parts of the mean delay, link by link along the route.
 	Hops []Hop
@@ -56,6 +56,7 @@ type Hop struct {
 	// PropagationSeconds is the link's own.
 	PropagationSeconds float64
 	// Loss is the share of the circuit's packets arriving here that are lost here.
+	// It includes those that never leave an overloaded switch before the link.
 	Loss float64
 }
 

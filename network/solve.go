@@ -12,8 +12,8 @@ var _ teletraffic.Model[Result] = Network{}
 
 // Solve returns the steady state of the network.
 //
-// An overloaded link is no error. It is flagged and warned of, the circuits
-// that queue there without bound have a delay of +Inf, and the other links are
+// An overloaded link or switch is no error. It is flagged and warned of, the
+// circuits that queue there without bound have a delay of +Inf, and the rest is
 // solved with the traffic that gets through.
 func (n Network) Solve(ctx context.Context) (Result, error) {
 	routes, err := n.routes(ctx)
@@ -48,20 +48,28 @@ func (n Network) Solve(ctx context.Context) (Result, error) {
 }
 
 func (n Network) solveSpitzer(ctx context.Context, model reduced) (Result, error) {
+	solve := n.solveLinks
 	if n.hasSwitches() {
-		return n.solveSwitched(ctx, model)
+		solve = n.solveSwitched
 	}
-	solution, err := model.Solve(ctx)
+	res, err := solve(ctx, model)
 	if err != nil {
 		return Result{}, err
 	}
-	res := n.report(model, solution)
-	res.Method, res.Exact = Spitzer, true
+	res.Method, res.Exact = Spitzer, res.Switches == nil
 	for _, f := range model.Flows {
 		first := n.Links[f.Route[0]]
 		res.Exact = res.Exact && f.Source == nil && len(f.Route) == 1 && !first.limited() && first.Lines <= 1
 	}
 	return res, n.refineCellLoss(ctx, model, &res)
+}
+
+func (n Network) solveLinks(ctx context.Context, model reduced) (Result, error) {
+	solution, err := model.Solve(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	return n.report(model, solution), nil
 }
 
 func (l Link) limited() bool { return l.BufferPackets > 0 || l.BufferBytes > 0 }

@@ -17,7 +17,8 @@ import (
 //
 // It then joins the queue of the outgoing link. Nothing inside a switch is lost
 // or has priority. A circuit does not cross the nodes at its own ends. See
-// [Link.Module] for which links share a module.
+// [Link.Module] for which links share a module. Circuits may enter by at most 1024
+// input modules. docs/framerelay.md gives the methods and their accuracy.
 type Switch struct {
 	_ [0]func()
 	// InputSeconds and OutputSeconds are the times that each processor takes for
@@ -68,7 +69,8 @@ type SwitchResult struct {
 	// Name is the node's.
 	Name string
 	// InputLoad and OutputLoad are those of the busiest processor of each kind,
-	// and BusLoad is that of the frames on the bus, polling aside.
+	// and BusLoad is that of the frames offered to the bus, polling aside. Polling
+	// takes time too, so a module can overload a bus whose load is below 1.
 	InputLoad, BusLoad, OutputLoad float64
 	// Overloaded reports that some queue in the switch grows without bound.
 	Overloaded bool

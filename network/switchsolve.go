@@ -79,10 +79,9 @@ func (n Network) solveSwitched(ctx context.Context, model reduced) (Result, erro
 		return Result{}, err
 	}
 	res := n.report(model, solution.Solution)
-	res.Method = Spitzer
 	n.reportSwitches(model, s, solution, nil, &res)
 	res.Warnings = append(res.Warnings, n.switchDoubts(s, solution, res)...)
-	return res, n.refineCellLoss(ctx, model, &res)
+	return res, nil
 }
 
 // countingFrames returns the network with every frame one bit long, which is

@@ -38,8 +38,8 @@ func (n Network) switchOverloads(s switched, i int, state fabric.SwitchState) (w
 // switchDoubts warns where the default method is weak, or has not been measured.
 func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) (warnings []teletraffic.Warning) {
 	const (
-		measuredLoad = 0.9
-		busShare     = 1.0 / 3 // of a circuit's delay, propagation aside
+		heavyLoad = 0.9
+		busShare  = 1.0 / 3 // of a circuit's delay, propagation aside
 	)
 	bursty, backedUp := make([]bool, len(s.nodes)), make([]bool, len(s.nodes))
 	for i, c := range res.Circuits {
@@ -63,9 +63,9 @@ func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) 
 				busiest = max(busiest, load)
 			}
 		}
-		if busiest > measuredLoad {
+		if busiest > heavyLoad {
 			warnings = append(warnings, n.switchWarning(teletraffic.WarnWeakMethod, s, i,
-				fmt.Sprintf("a queue in the switch has load %.4g, and the method has not been measured above %g", busiest, measuredLoad)))
+				fmt.Sprintf("a queue in the switch has load %.4g: the method has not been measured so close to overload", busiest)))
 		}
 		if bursty[i] && backedUp[i] {
 			warnings = append(warnings, n.switchWarning(teletraffic.WarnWeakMethod, s, i,
