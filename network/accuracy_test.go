@@ -6,8 +6,11 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
+	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network"
 	"github.com/teletraffic/teletraffic/network/internal/refcase"
 	"github.com/teletraffic/teletraffic/network/sim"
@@ -58,4 +61,16 @@ func TestWide(t *testing.T) {
 			}
 		})
 	}
+}
+
+// isWarned reports whether a warning names the circuit or a link on its route.
+func isWarned(res network.Result, circuit int) bool {
+	places := []string{fmt.Sprintf("Circuits[%d]", circuit)}
+	for _, hop := range res.Circuits[circuit].Hops {
+		places = append(places, fmt.Sprintf("Links[%d]", hop.Link))
+	}
+	return slices.ContainsFunc(res.Warnings, func(w teletraffic.Warning) bool {
+		place, _, _ := strings.Cut(w.Place, " ")
+		return slices.Contains(places, place)
+	})
 }

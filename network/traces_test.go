@@ -16,10 +16,7 @@ import (
 	"github.com/teletraffic/teletraffic/network/netfile"
 )
 
-var (
-	tracesFolder = flag.String("traces", "", "a folder with the published traces that docs/accuracy.md lists, for TestPublishedTraces")
-	traceDraws   = flag.Int("traces.draws", 50, "how many times to shift and replay the copies of a trace")
-)
+var tracesFolder = flag.String("traces", "", "a folder with the published traces that docs/accuracy.md lists, for TestPublishedTraces")
 
 func readTrace[T network.Traffic](t *testing.T, name string, options netfile.TraceOptions, read func(io.Reader, netfile.TraceOptions) (T, []netfile.Assumption, error)) T {
 	file, err := os.Open(filepath.Join(*tracesFolder, name))
@@ -63,7 +60,12 @@ func (d dice) shiftedCopies(trace network.PacketTrace, copies int) []packet {
 func replay(trace network.PacketTrace, copies int, speeds []float64) (means, errors []float64) {
 	d, period := newDice(uint64(copies)), trace.Period()
 	draws := make([][]float64, len(speeds))
-	for draw := 0; draw == 0 || copies > 1 && draw < *traceDraws; draw++ {
+	// The few draws in which peaks coincide can carry most of the mean.
+	vague := func(sample []float64) bool {
+		mean, sd := stat.MeanStdDev(sample, nil)
+		return len(sample) < 30 || stat.StdErr(sd, float64(len(sample))) > 0.04*mean
+	}
+	for draw := 0; draw == 0 || copies > 1 && draw < 5000 && slices.ContainsFunc(draws, vague); draw++ {
 		merged := d.shiftedCopies(trace, copies)
 		for k, speed := range speeds {
 			var free, total float64

@@ -70,8 +70,11 @@ func (o *Outcome) Wait(gain float64) window.Moments {
 	if !(a[1] > 0 && a[2] > 0) {
 		return window.Moments{}
 	}
-	mean := a[1] / a[0]
-	return window.Moments{o.exactWait*min(1, mean/o.brownianWait) + max(0, mean-o.brownianWait)*min(1, 2*o.exactWait), a[2] / a[1], a[3] / a[2]}
+	mean, size := a[1]/a[0], a[2]/a[1]
+	corrected := o.exactWait*min(1, mean/o.brownianWait) + max(0, mean-o.brownianWait)*min(1, 2*o.exactWait)
+	// A queue that stays near one level moves as a whole, and keeps its spread.
+	shift := (corrected - mean) * math.Pow(min(1, mean/size), 4)
+	return window.Moments{corrected, size + shift, a[3]/a[2] + shift}
 }
 
 const (
@@ -82,7 +85,9 @@ const (
 	maxLoad, minLoad = 20, 1e-9
 )
 
-var P []float64
+// noisePower is the power of a phase's rate by which its noise grows. It was
+// fitted to simulation.
+const noisePower = -0.2
 
 // Solve returns the queue's steady state.
 func (q Queue) Solve() (o Outcome) {
@@ -94,8 +99,8 @@ func (q Queue) Solve() (o Outcome) {
 	if theta != 0 {
 		perPacket = decay / theta
 	}
-	// Half a packet of the room is taken by what has been sent, or is too small to use.
-	places := max(1, q.Room/perPacket-P[7])
+	// About a packet of the room is taken by what has been sent, or is too small to use.
+	places := max(1, q.Room/perPacket-1)
 	if len(q.Lengths) == 1 {
 		places = math.Floor(q.Room * (1 + 1e-12))
 	}
@@ -173,7 +178,7 @@ func (q Queue) reflect(o *Outcome, variance, atLoad, size float64) {
 		rates[i] = q.Load + spread*b.Phases.Rates[i]
 		b.Drift[i] = rates[i] - 1
 		rates[i] = max(rates[i], q.Load/10)
-		b.Variance[i] = variance * max(q.Modulation.Noise, 1e-4) * math.Pow(min(max(rates[i], minLoad), maxLoad)/atLoad, P[8])
+		b.Variance[i] = variance * max(q.Modulation.Noise, 1e-4) * math.Pow(min(max(rates[i], minLoad), maxLoad)/atLoad, noisePower)
 	}
 	modes, solved := b.Modes()
 	content, reflected := modes.Content(size)

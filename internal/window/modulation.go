@@ -6,6 +6,9 @@ import (
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
+// fitOctaves is the distance between the two windows that a [Modulation] matches.
+const fitOctaves = 3
+
 // Modulation describes traffic, over a limited range of windows, as white noise
 // about a rate that wanders with one correlation time.
 type Modulation struct {
@@ -31,10 +34,10 @@ func (in *Integrator) Modulation(streams []Stream, members []int32, slack, buffe
 		return math.Log(math.Hypot(math.Sqrt(max(0, poisson[1]*t+w.smooth[0]+w.burst[0])), slack*t) / bufferBits)
 	}, 0, last, 1e-6)
 
-	spread := min(P[3], last)
-	at := min(max(fill+P[4], 0), last-spread)
+	spread := min(fitOctaves, last)
+	at := min(max(fill+0.5, 0), last-spread)
 	t, near, far := seconds(at), in.between(at), in.between(at+spread)
-	noiseAt := min(max(fill+P[5], 0), last)
+	noiseAt := min(max(fill-0.5, 0), last)
 	m := Modulation{Noise: max(0, 1+in.between(noiseAt).smooth[0]/(poisson[1]*seconds(noiseAt)))}
 	if !(near.burst[0] > 0) {
 		return m
@@ -45,7 +48,7 @@ func (in *Integrator) Modulation(streams []Stream, members []int32, slack, buffe
 	x := math.Exp(roots.Brent(func(logX float64) float64 {
 		x := math.Exp(logX)
 		return stretch*stretch*averaging(stretch*x).second/averaging(x).second - far.burst[0]/near.burst[0]
-	}, math.Log(P[6]), math.Log(100), 1e-6))
+	}, math.Log(0.02), math.Log(100), 1e-6))
 
 	a, k := averaging(x), Cumulants{0, near.burst[0], near.burst[1], near.burst[2]}.Scaled(1/t)
 	second, third := k[1]/(2*a.second), k[2]/(6*a.third)

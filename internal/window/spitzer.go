@@ -41,7 +41,14 @@ type window struct {
 	tilt, claims float64
 }
 
-var P []float64
+// Fitted to simulation.
+const (
+	// memoryVariance and memoryThird are what a steady rate adds to the weight of
+	// a window in the second and third cumulants.
+	memoryVariance, memoryThird = 1.2, 2.4
+	// skewBlame is the weight of a stream's skewness in its claim.
+	skewBlame = 0.7
+)
 
 // Surplus returns the surplus of the listed streams, alone at a server that is
 // faster than their mean rate by slack > 0. It sets shares[i] for members[i].
@@ -181,13 +188,13 @@ func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth boo
 
 // burstWeights returns the weight of window i in each cumulant of the backlog.
 // Where traffic has memory the identity still gives the mean, but too little
-// spread. The corrections were fitted to simulation.
+// spread.
 func (in *Integrator) burstWeights(i int, variance float64) Moments {
 	memory := 0.0 // from 0 for independent increments to 1 for a steady rate
 	if i+1 < len(in.windows) {
 		memory = min(1, max(0, (in.windows[i+1].burst[0]/2-in.windows[i].burst[0])/variance))
 	}
-	return Moments{math.Ln2, math.Ln2 * (1 + P[0]*memory), math.Ln2 * (1 + P[1]*memory)}
+	return Moments{math.Ln2, math.Ln2 * (1 + memoryVariance*memory), math.Ln2 * (1 + memoryThird*memory)}
 }
 
 // blame shares each window's surplus among the streams.
@@ -227,5 +234,5 @@ func (in *Integrator) blame(streams []Stream, members []int32, shares []Share) {
 // that overshoots: the growth of its variance with the window, raised by its
 // skewness under the tilt.
 func (w *window) claim(excess *point, weights *[3]float64) float64 {
-	return excess[3] * max(0.2*weights[0], weights[0]+P[2]*w.tilt*weights[1]*excess[4])
+	return excess[3] * max(0.2*weights[0], weights[0]+skewBlame*w.tilt*weights[1]*excess[4])
 }

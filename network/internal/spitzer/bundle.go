@@ -10,6 +10,11 @@ import (
 	"github.com/teletraffic/teletraffic/tandem"
 )
 
+// Fitted to simulation: the least depth of queue, in Poisson backlogs, that spare
+// lines relieve in full, and the power of their number by which an idle bundle
+// seems faster.
+const spareWork, bundleSpacing = 0.3, 0.4
+
 // spareLines turns the waits at one fast line into those at the bundle. While
 // all its lines are busy a bundle behaves like that line; the difference is that
 // a packet may find one of them free.
@@ -39,7 +44,7 @@ func (s *solver) spareLines(ctx context.Context, w *workspace, q *queue, traffic
 			continue
 		}
 		size := whole.Second() / whole.Mean
-		kept := math.Pow(odds, min(1, math.Pow((packet.Second()/max(packet.Mean, 1e-300)+P[31]*poissonSize)/size, P[32])))
+		kept := math.Pow(odds, min(1, (packet.Second()/max(packet.Mean, 1e-300)+spareWork*poissonSize)/size))
 		h.cutBy(kept, window.Moments{kept, kept, kept})
 	}
 	return nil
@@ -63,6 +68,6 @@ func (q *queue) crowding(load float64) float64 {
 // line would.
 func (q *queue) asUpstream() tandem.UpstreamLink {
 	load := q.carried / q.BitRate
-	faster := math.Pow(float64(q.Lines), P[33]*(1-load))
+	faster := math.Pow(float64(q.Lines), bundleSpacing*(1-load))
 	return tandem.UpstreamLink{Speed: q.BitRate * faster, Load: load / faster}
 }

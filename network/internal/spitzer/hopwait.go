@@ -8,14 +8,20 @@ import (
 	"github.com/teletraffic/teletraffic/tandem"
 )
 
+// Fitted to simulation: how much more, and how much less, of a packet is left to
+// wait for when it was caught up earlier, and when its stream is spaced out.
+const caughtUpSize, spacedSize = 0.6, 0.27
+
 // hopWait is the wait of one flow at one link: a packet-scale part, which
 // depends on the packet's length, plus a burst-scale part.
 type hopWait struct {
 	rule tandem.FlowWait
 	// scale turns the rule's waits into the packet-scale part.
 	scale float64
-	shape packetShape
-	burst waitlaw.Wait
+	// deferred is the bunching that the rule misses, as a share of what it finds.
+	deferred float64
+	shape    packetShape
+	burst    waitlaw.Wait
 	// isCut reports that a buffer or spare lines multiply the chance of waiting
 	// by cutChance, and the raw moments by cut.
 	isCut, infinite bool
@@ -48,7 +54,7 @@ func (p *packetShape) wait(mean, bunched float64) waitlaw.Wait {
 	// A packet that was caught up is met from its start, and a packet whose own
 	// stream is spaced out is met less often and nearer its end.
 	ratio := min(1, mean/p.poisson)
-	size := (1 + P[14]*bunched/mean) * (1 - P[15]*(1-ratio))
+	size := (1 + caughtUpSize*bunched/mean) * (1 - spacedSize*(1-ratio))
 	residual, queued := p.residual*size, mean-bunched
 	depth := (p.spread*queued + 2*bunched) * queued / mean
 	third := p.residualSquare*size*size + 3*depth*residual + depth*depth*max(1, 2-1/p.spread)
@@ -57,20 +63,25 @@ func (p *packetShape) wait(mean, bunched float64) waitlaw.Wait {
 
 // packetPart returns the packet-scale wait of all the flow's packets.
 func (h *hopWait) packetPart() waitlaw.Wait {
-	return h.shape.wait(h.scale*h.rule.MeanWait, h.scale*h.rule.MeanBunching)
+	return h.shape.wait(h.packetMeans(h.rule.MeanWait))
+}
+
+// packetMeans turns one of the rule's waits into the mean packet-scale wait, and
+// the part of that which is due to bunching.
+func (h *hopWait) packetMeans(byRule float64) (mean, bunched float64) {
+	bunched = max(0, byRule-(h.rule.MeanWait-h.rule.MeanBunching))
+	return h.scale * (byRule + h.deferred*bunched), h.scale * (1 + h.deferred) * bunched
 }
 
 // of returns the wait of a packet of the given length.
 func (h *hopWait) of(bits float64) waitlaw.Wait {
-	mean := h.rule.MeanWaitOf(bits)
-	bunched := max(0, mean-(h.rule.MeanWait-h.rule.MeanBunching))
-	return h.limit(h.shape.wait(h.scale*mean, h.scale*bunched).Plus(h.burst))
+	return h.limit(h.shape.wait(h.packetMeans(h.rule.MeanWaitOf(bits))).Plus(h.burst))
 }
 
 // meanOf is the mean of of(bits), at less cost.
 func (h *hopWait) meanOf(bits float64) float64 {
-	mean := h.scale*h.rule.MeanWaitOf(bits) + h.burst.Mean
-	if h.isCut {
+	mean, _ := h.packetMeans(h.rule.MeanWaitOf(bits))
+	if mean += h.burst.Mean; h.isCut {
 		return mean * h.cut[0]
 	}
 	return mean

@@ -11,6 +11,10 @@ import (
 	"github.com/teletraffic/teletraffic/internal/window"
 )
 
+// Fitted to simulation: the powers by which a finite queue's modulation follows
+// the bursts that earlier links leave, and its noise the wait that their spacing leaves.
+const shadowedAmplitude, spacedNoise = 0.175, 0.15
+
 // buffer is the finite queue that stands for a limited link.
 type buffer struct {
 	// modulation is fitted once, at the bit rate fittedAt, and in bits and seconds.
@@ -60,7 +64,7 @@ func (s *solver) fitBuffer(w *workspace, q *queue) {
 	b.modulation = w.integrator.Modulation(w.streams, w.all, q.BitRate-q.offered[0], q.capacityBits())
 	amplitude := 1 / easing
 	if fresh := q.surplus.fresh.Burst[0]; fresh > 0 {
-		amplitude *= math.Pow(min(1, q.surplus.left.Burst/fresh), P[22]/2)
+		amplitude *= math.Pow(min(1, q.surplus.left.Burst/fresh), shadowedAmplitude)
 	}
 	b.modulation.Rate = b.modulation.Rate.Scaled(amplitude)
 
@@ -68,11 +72,11 @@ func (s *solver) fitBuffer(w *workspace, q *queue) {
 	for i := range q.visits {
 		if v := &q.visits[i]; v.rate > 0 {
 			share := v.poisson[0] / q.offered[0]
-			spaced += share * (v.wait.rule.MeanWait - (1-P[28])*v.wait.rule.MeanBunching) / q.isolated
+			spaced += share * (v.wait.rule.MeanWait - v.wait.rule.MeanBunching) / q.isolated
 			b.gains[i] = v.wait.burstBlame / share
 		}
 	}
-	b.modulation.Noise *= math.Pow(min(1, spaced), P[23])
+	b.modulation.Noise *= math.Pow(min(1, spaced), spacedNoise)
 }
 
 const (
@@ -165,7 +169,7 @@ func (b *buffer) exposureOf(bits float64) float64 {
 		return 1
 	}
 	length := bits / b.meanBits
-	decay := min(max(0, P[25]*b.outcome.Decay+P[29]), 100/max(1, length))
+	decay := min(max(0, b.outcome.Decay), 100/max(1, length))
 	if decay < 1e-9 {
 		return length
 	}

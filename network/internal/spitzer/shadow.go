@@ -8,6 +8,16 @@ import (
 	"github.com/teletraffic/teletraffic/internal/window"
 )
 
+// Fitted to simulation.
+const (
+	// unpushedShare of a link's other traffic keeps its place during a group's burst.
+	unpushedShare = 0.75
+	// peakNeed is the peak, in slacks, that a group needs to cause all the bursts.
+	peakNeed = 1.2
+	// spacedPower and ratePower say how far smoothness overlaps with spacing.
+	spacedPower, ratePower = 1.6, 0.5
+)
+
 // surplus is what the traffic of some classes adds to a link's backlog.
 type surplus struct {
 	// fresh is as if no flow had queued at an earlier link.
@@ -76,7 +86,7 @@ func (s shadowing) headroom(g history.Group, rate float64) (room, load float64) 
 		competing = there.competing(s.class.number)
 	}
 	// A burst in a FIFO queue pushes some of the other traffic aside.
-	return max(0, there.BitRate-rate-P[9]*max(0, competing-rate)), competing / there.BitRate
+	return max(0, there.BitRate-rate-unpushedShare*max(0, competing-rate)), competing / there.BitRate
 }
 
 // shave lowers the peaks of the flows that come through a link too slow to let
@@ -88,7 +98,7 @@ func (s shadowing) shave(allBursts float64) (shaved bool) {
 			rate, burst = s.gather(g)
 		}
 		room, _ := s.headroom(g, rate)
-		if need := P[10] * s.slack * math.Pow(burst/allBursts, P[11]); room < need {
+		if need := peakNeed * s.slack * burst / allBursts; room < need {
 			for _, m := range s.members {
 				s.streams[m].Shaved = max(s.streams[m].Shaved, 1-room/need)
 			}
@@ -127,7 +137,7 @@ func (s shadowing) relieve() {
 			}
 		}
 		// Regular sources gain nothing from being spaced out again.
-		again := math.Pow(spaced, P[12]) * math.Pow(min(1, rate/(s.q.BitRate-s.slack)), P[13])
+		again := math.Pow(spaced, spacedPower) * math.Pow(min(1, rate/(s.q.BitRate-s.slack)), ratePower)
 		for _, m := range s.members {
 			s.relief[m].Smooth = min(s.relief[m].Smooth, again*s.shares[m].Smooth)
 		}

@@ -117,7 +117,7 @@ func (s *solver) finishWaits(_ *workspace, q *queue) {
 		}
 	}
 	if q.limited() {
-		s.limitWaits(q)
+		q.limitWaits()
 	}
 }
 

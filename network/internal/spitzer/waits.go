@@ -4,27 +4,29 @@ import (
 	"context"
 	"math"
 
-	"github.com/teletraffic/teletraffic/internal/finite"
 	"github.com/teletraffic/teletraffic/internal/window"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
 	"github.com/teletraffic/teletraffic/tandem"
 )
 
-var P = []float64{
-	1.2, 2.4, 0.6, // 0 1 memory, 2 tilt
-	3, 0.5, -0.5, 0.02, // 3 spread 4 offset 5 noise offset 6 least x
-	1, -0.2, // 7 half packet 8 variance power
-	0.7, 1.15, 1, // 9 push, 10 need, 11 need power
-	1.75, 0.45, // 12 13 smooth again
-	0.6, 0.27, 1.2, // 14 bunch size 15 drop 16 spread drop
-	0.33,                  // 17 shadow size
-	0.15, 0.4, 0.25, 0.35, // 18..21 correlation
-	0.35, 0.25, 1.5, 1, 0.8, // 22 amplitude 23 spacing 24 tau power 25 decay 26 priority
-	0, 0, 0, 0.5, 0, 1, 1, 0, // ..34 grain
-	0, 1, 1, 1, 1, 0, 1, 1, 0, 0, 0, 0, 0, 0, 0, // 35 lend
-}
+const (
+	// trickleShare is the least share of the slack that a class is taken to offer.
+	trickleShare = 1e-4
+	// leastBurstRatio is about the ratio of successive moments of a uniform law.
+	// No burst-scale wait is taken to be steadier.
+	leastBurstRatio = 1.3
+)
 
-func init() { window.P = P; finite.P = P }
+// Fitted to simulation.
+const (
+	// deferredShare scales the bunching that fast links pass on to a slow one.
+	deferredShare = 0.7
+	// shadowedSize is the power of the backlog left by earlier links by which
+	// the bursts shrink.
+	shadowedSize = 0.3
+	// smoothSpread is how much steadier than Poisson's a fully smoothed wait is.
+	smoothSpread = 0.6
+)
 
 // workspace is one goroutine's scratch memory.
 type workspace struct {
@@ -96,6 +98,7 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		v := &q.visits[i]
 		v.wait = hopWait{rule: rule.Flows[i], packetBlame: v.poisson[1] / q.offered[1]}
 	}
+	s.deferBunching(q)
 
 	level := classLevel{speed: q.BitRate, isolated: rule.IsolatedMeanWait, sent: traffic}
 	if q.unbounded() {
@@ -117,6 +120,24 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		return s.spareLines(ctx, w, q, traffic)
 	}
 	return nil
+}
+
+// deferBunching allows for fast links between two slow ones. The first slow link
+// sends long trains of packets. A long packet loses time on each fast link, but
+// the train closes up behind it only at the next slow one.
+func (s *solver) deferBunching(q *queue) {
+	// By depth: the fast links' sending times in units of this link's, and the
+	// most of that which lies after a busy link.
+	var between, most [memory + 1]float64
+	for _, g := range q.tree.Groups {
+		there, d := &s.queues[g.Link], g.Depth
+		ratio := min(1, q.BitRate/there.BitRate)
+		between[d] = between[d-1] + ratio*(1-ratio*ratio*ratio*ratio)
+		most[d] = max(most[d-1], between[d-1]*ratio*there.carried/there.BitRate)
+		for _, m := range q.tree.Order[g.Lo:g.Ending] {
+			q.visits[m].wait.deferred = deferredShare * most[d]
+		}
+	}
 }
 
 // classLevel is the traffic of one class and of all those above it.
@@ -145,7 +166,7 @@ func (s *solver) serveClass(w *workspace, q *queue, k int, level *classLevel) {
 	// A class with no traffic to speak of is given a trickle, to measure what
 	// one more bit of it would add to the backlog.
 	slack := q.BitRate - level.poisson[0]
-	trickle := max(0, 1e-4*slack-rate)
+	trickle := max(0, trickleShare*slack-rate)
 	level.surplus = shadowing{s, w, q, c, slack - trickle}.surplus()
 
 	// Work is conserved, so the class bears what it adds to the backlog. Of
@@ -205,10 +226,9 @@ func (l *classLevel) shapes(above *classLevel) (packet packetShape, burst burstS
 	if fresh := l.fresh.Burst; fresh[0] > 0 && l.left.Burst > 0 {
 		work := waitlaw.Wait{Mean: fresh[0] * perBit, Variance: max(0, fresh[1]) * perBit * perBit, Third: max(0, fresh[2]) * perBit * perBit * perBit}
 		size := work.Second() / work.Mean
-		burst.growth = min(max(work.Cubed()/work.Second()/size, 1.3), 100)
+		burst.growth = min(max(work.Cubed()/work.Second()/size, leastBurstRatio), 100)
 		// Earlier links make the bursts here both rarer and smaller.
-		burst.size = size*math.Pow(l.left.Burst/fresh[0], P[17])*stretch + interrupted
-		burst.size *= 1 + P[27]*min(1, above.left.Burst/l.left.Burst)
+		burst.size = size*math.Pow(l.left.Burst/fresh[0], shadowedSize)*stretch + interrupted
 	}
 	return packet, burst
 }
@@ -224,12 +244,12 @@ func (h *hopWait) set(shape packetShape, bursts burstShape, isolated float64, co
 	packet, burst = kept*packet, kept*burst
 	if h.shape = shape; poisson > 0 {
 		h.scale = packet / h.rule.MeanWait
-		h.shape.spread *= 1 - P[16]/2*max(0, 1-packet/poisson)
+		h.shape.spread *= 1 - smoothSpread*max(0, 1-packet/poisson)
 	} else {
 		burst += packet
 	}
 	if burst > 0 {
-		size, growth := max(bursts.size, shape.residual, 1.3*burst), max(bursts.growth, 1.3)
+		size, growth := max(bursts.size, shape.residual, leastBurstRatio*burst), max(bursts.growth, leastBurstRatio)
 		// A flow meets a busy link more often than others do, by its own bursts.
 		h.burst = waitlaw.FromRaw(min(1, 2*max(0, own.Burst)/size), burst, burst*size, burst*size*size*growth)
 	}
