@@ -22,8 +22,8 @@ var resimulateCarriers = flag.Bool("framerelay.simulate", false, "simulate the f
 
 const (
 	carriersFile = "testdata/framerelay.json"
-	// The constants of the switch model were fitted on seeds 0 to 13.
-	firstCarrierSeed, carrierSeeds = 100, 10
+	// The constants of the switch model were fitted on seeds below 110.
+	firstCarrierSeed, carrierSeeds = 200, 10
 )
 
 // simulatedCarrier holds what package sim measured in one network.

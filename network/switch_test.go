@@ -121,6 +121,17 @@ func TestBusOfThePaper(t *testing.T) {
 	}
 }
 
+// Bursts of long frames overload the bus, but come more slowly than it polls, so
+// it is the other module's short frames that back up.
+func TestBusIsFairByFrames(t *testing.T) {
+	long := network.Circuit{Traffic: network.OnOff{PeakBitRate: 1.2e6, MeanBitRate: 2e5, BurstSeconds: 0.3}, PacketBytes: teletraffic.Constant(1500)}
+	res := solved(t, oneSwitch(network.Switch{BusBitRate: 2e6}, 1e7, long, framesAt(1500, teletraffic.Constant(100))))
+	const cycle = 8 * (1500 + 100) / 2e6
+	if bursty, steady := inSwitch(res, 0).BusWaitSeconds, inSwitch(res, 1).BusWaitSeconds; bursty > cycle || steady < 2*cycle {
+		t.Errorf("the long frames wait %g s and the short ones %g s, with cycles of at most %g s", bursty, steady, cycle)
+	}
+}
+
 func TestIdleSwitchAddsItsFixedTimes(t *testing.T) {
 	s := network.Switch{InputSeconds: 1e-4, OutputSeconds: 3e-4, TransferBitRate: 4e7, BusBitRate: 8e6, PollSeconds: 1e-5}
 	for _, method := range methods {

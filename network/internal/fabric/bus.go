@@ -15,11 +15,11 @@ import (
 const (
 	// A surge offers the bus surgeHeight times its spare time. The share
 	// surgeAlone comes from one module, and the rest from all that are bursty.
-	surgeHeight = 1.25
-	surgeAlone  = 0.4
+	surgeHeight = 1.5
+	surgeAlone  = 0.5
 	// fullCycles is the most by which surges lengthen the waits of the modules
 	// that they do not back up.
-	fullCycles = 0.3
+	fullCycles = 0.5
 	// The powers with which a flow's wait, relative to its module's, carries over
 	// from the shared bus and from the module's turn.
 	sharedPower = 1.5

@@ -1,6 +1,7 @@
 package fabric
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -92,4 +93,27 @@ func meanWaits(ctx context.Context, system polling.System) ([]float64, error) {
 		waits[i] = q.MeanWait
 	}
 	return waits, err
+}
+
+// timeFloods shortens each module's turn to the cycle that it would see in a long
+// burst. Kuehn's cycle lets the other modules keep their rates, but the bus is
+// fair by frames, so a module with few frames pushes the busier ones aside.
+func (l *layout) timeFloods(ctx context.Context, r *ring) error {
+	const negligible = 0.01 // a turn's load, below which it is not worth the cost
+	system := l.system(r, nil)
+	for i, s := range r.turns {
+		st, q := &l.stages[s], &system.Queues[i]
+		if st.overloaded() || st.load() < negligible {
+			continue
+		}
+		usual := q.Arrivals
+		q.Arrivals = gaps(2/q.Service.Mean(), 1)
+		flooded, err := system.Stability()
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		shorter := min(1, flooded.MeanCycle/l.meanSeconds(st))
+		st.perFrame, st.perBit, q.Arrivals = shorter*st.perFrame, shorter*st.perBit, usual
+	}
+	return nil
 }

@@ -73,6 +73,11 @@ func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err e
 		a.bits, a.ideal = a.links, a.links
 		return err
 	}
+	for i := range a.rings {
+		if err := a.timeFloods(ctx, &a.rings[i]); err != nil {
+			return err
+		}
+	}
 	dispersion, err := dispersions(ctx, frames)
 	if err != nil {
 		return err
