@@ -138,7 +138,7 @@ func TestFrameRelayAgainstSimulation(t *testing.T) {
 	// The most that the default's median and 90th percentile may be.
 	limits := map[string][2]float64{"mean": {4, 12}, "jitter": {7, 20}, "p99": {7, 20}}
 	for _, family := range carriers {
-		limits[family.name] = [2]float64{5, 20}
+		limits[family.name] = [2]float64{5, 16}
 	}
 	t.Log("median / 90th percentile / worst (circuits) for ", compared)
 	for _, row := range slices.Sorted(maps.Keys(limits)) {

@@ -69,7 +69,7 @@ func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) 
 		}
 		if bursty[i] && backedUp[i] {
 			warnings = append(warnings, n.switchWarning(teletraffic.WarnWeakMethod, s, i,
-				"bursts back up the bus, and its waits are over a third of some delays: those may be off by 15% or more, so simulate"))
+				"bursts back up the bus, and its waits are over a third of some delays: those err about twice as much as usual, so simulate"))
 		}
 	}
 	return warnings
