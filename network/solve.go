@@ -69,7 +69,9 @@ func (n Network) solveLinks(ctx context.Context, model reduced) (Result, error) 
 	if err != nil {
 		return Result{}, err
 	}
-	return n.report(model, solution), nil
+	res := n.report(model, solution)
+	res.Warnings = n.spitzerWarnings(model, solution)
+	return res, nil
 }
 
 func (l Link) limited() bool { return l.BufferPackets > 0 || l.BufferBytes > 0 }

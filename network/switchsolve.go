@@ -80,7 +80,7 @@ func (n Network) solveSwitched(ctx context.Context, model reduced) (Result, erro
 	}
 	res := n.report(model, solution.Solution)
 	n.reportSwitches(model, s, solution, nil, &res)
-	res.Warnings = append(res.Warnings, n.switchDoubts(s, solution, res)...)
+	res.Warnings = slices.Concat(res.Warnings, n.spitzerWarnings(model, solution.Solution), n.switchDoubts(s, solution, res))
 	return res, nil
 }
 

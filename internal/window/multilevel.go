@@ -42,6 +42,7 @@ func (l *Levels) Bursts() (all Bursts) {
 	for _, part := range l.Parts {
 		one := part.source(l.LengthMoments).Bursts()
 		all.VarianceRate += part.Count * one.VarianceRate
+		all.Swing += part.Count * one.Swing
 		all.Bits, all.Peak = max(all.Bits, one.Bits), all.Peak+part.Count*one.Peak
 	}
 	return all

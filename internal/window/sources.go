@@ -20,6 +20,8 @@ type Bursts struct {
 	Bits float64
 	// Peak is the most packets a second, if they are evenly spaced, or else 0.
 	Peak float64
+	// Swing is the most by which the bit rate of any state passes the mean.
+	Swing float64
 }
 
 // Packets is a two-state source of packets with independent lengths. In each
@@ -96,7 +98,7 @@ func (p Packets) Bursts() Bursts {
 	}
 	if p.low > 0 {
 		swing := (p.highPoisson + p.highSpaced) * p.length[0]
-		b.VarianceRate, b.Bits = 2*p.high*p.low*swing*swing/p.switchRate, p.low*swing/p.switchRate
+		b.VarianceRate, b.Bits, b.Swing = 2*p.high*p.low*swing*swing/p.switchRate, p.low*swing/p.switchRate, p.low*swing
 	}
 	return b
 }

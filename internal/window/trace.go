@@ -69,5 +69,5 @@ func (tr *Trace) Bursts() Bursts {
 		least = math.Min(least, tr.before[i]-rate*at)
 		most = math.Max(most, tr.before[i+1]-rate*at)
 	}
-	return Bursts{Bits: most - least}
+	return Bursts{Bits: most - least, Swing: math.Inf(1)}
 }

@@ -15,6 +15,9 @@ import (
 // the bursts that earlier links leave, and its noise the wait that their spacing leaves.
 const shadowedAmplitude, spacedNoise = 0.175, 0.15
 
+// chainLike is the share of its isolated wait below which a link's noise fades.
+const chainLike = 0.1
+
 // buffer is the finite queue that stands for a limited link.
 type buffer struct {
 	// modulation is fitted once, at the bit rate fittedAt, and in bits and seconds.
@@ -39,6 +42,16 @@ func (q *queue) capacityBits() float64 {
 		bits = min(bits, float64(q.BufferPackets)*q.offered[0]/q.arrivals)
 	}
 	return bits
+}
+
+// gathering returns about what share of a link's places the short packets can
+// fill that gather behind a long one, or 0 if places are not counted.
+func (q *queue) gathering() float64 {
+	if q.BufferPackets == 0 {
+		return 0
+	}
+	long, mean := q.offered[2]/q.offered[1], q.offered[0]/q.arrivals
+	return 3 * (long/mean - 1) / float64(q.BufferPackets)
 }
 
 // easing returns the share of a link's traffic that would cause, with no limit,
@@ -68,15 +81,19 @@ func (s *solver) fitBuffer(w *workspace, q *queue) {
 	}
 	b.modulation.Rate = b.modulation.Rate.Scaled(amplitude)
 
-	spaced := 0.0
+	// Short packets that gather behind a long one fill places, but hardly any room.
+	spaced, harmless := 0.0, 1-math.Pow(min(1, q.gathering()), 8)
 	for i := range q.visits {
 		if v := &q.visits[i]; v.rate > 0 {
 			share := v.poisson[0] / q.offered[0]
-			spaced += share * (v.wait.rule.MeanWait - v.wait.rule.MeanBunching) / q.isolated
+			spaced += share * (v.wait.rule.MeanWait - harmless*v.wait.rule.MeanBunching) / q.isolated
 			b.gains[i] = v.wait.burstBlame / share
 		}
 	}
-	b.modulation.Noise *= math.Pow(min(1, spaced), spacedNoise)
+	// Spacing hardly calms the noise over the time that fills a buffer, unless it
+	// leaves next to no wait, as along a chain.
+	spaced = min(1, max(0, spaced))
+	b.modulation.Noise *= math.Pow(spaced, spacedNoise) * min(1, spaced/chainLike)
 }
 
 const (

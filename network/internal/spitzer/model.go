@@ -73,6 +73,8 @@ type LinkState struct {
 	BacklogPackets, BacklogBits float64
 	// Relaxation is about how long the queue takes to forget its state.
 	Relaxation float64
+	// Doubts lists the reasons to expect a larger error than usual.
+	Doubts []Doubt
 }
 
 // FlowState is what a flow suffers.
@@ -86,6 +88,8 @@ type FlowState struct {
 	Hops    []Hop
 	// ByLength follows the flow's Lengths.Bits.
 	ByLength []Delivery
+
+	meanDelay float64 // waiting and sending
 }
 
 // Hop is a flow's mean wait at one link, over the packets that get to the end

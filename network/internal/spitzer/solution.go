@@ -62,6 +62,9 @@ func (s *solver) flowState(flow int) FlowState {
 		variance += hop.Variance
 		covariance += v.covariance
 	}
+	for k, j := range s.Flows[flow].Route {
+		state.meanDelay += state.Hops[k].Wait + lengths.Moments[0]*float64(s.Links[j].Lines)/s.Links[j].BitRate
+	}
 	if variance > 0 {
 		widening := max(0.5, 1+2*covariance/variance)
 		for l := range state.ByLength {

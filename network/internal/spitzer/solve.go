@@ -20,7 +20,7 @@ type solver struct {
 	Model
 	grid     window.Grid
 	curves   []*window.Curve // by flow
-	peaks    []float64       // by flow; see [window.Bursts]
+	bursts   []window.Bursts // by flow
 	queues   []queue         // by link
 	upstream []tandem.UpstreamLink
 	// routes[f][k] is flow f's visit to the k-th link of its route.
@@ -105,7 +105,11 @@ func (m Model) Solve(ctx context.Context) (Solution, error) {
 			return Solution{}, err
 		}
 	}
-	return s.solution(ctx)
+	out, err := s.solution(ctx)
+	for j := range out.Links {
+		out.Links[j].Doubts = s.doubts(&s.queues[j], out.Links[j].Loss, out.Flows)
+	}
+	return out, err
 }
 
 // finishWaits adds what earlier links cause, and applies the buffer limit.
@@ -237,7 +241,7 @@ func (s *solver) tabulateSources(ctx context.Context) error {
 		}
 		kindOf[i], s.grid.Origin = index[key], min(s.grid.Origin, 1/f.Rate)
 	}
-	s.curves, s.peaks = make([]*window.Curve, len(s.Flows)), make([]float64, len(s.Flows))
+	s.curves, s.bursts = make([]*window.Curve, len(s.Flows)), make([]window.Bursts, len(s.Flows))
 	if len(kinds) == 0 {
 		return nil
 	}
@@ -267,7 +271,7 @@ func (s *solver) tabulateSources(ctx context.Context) error {
 	})
 	for i, k := range kindOf {
 		if k >= 0 {
-			s.curves[i], s.peaks[i] = curves[k], bursts[k].Peak
+			s.curves[i], s.bursts[i] = curves[k], bursts[k]
 		}
 	}
 	return err

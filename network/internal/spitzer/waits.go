@@ -50,7 +50,7 @@ func (s *solver) load(w *workspace, q *queue, share float64) (traffic window.Cum
 		poisson, lengths := f.queueing(v, q.Link)
 		stream := window.Stream{Poisson: poisson.Times(share), Curve: s.curves[v.flow], Sources: f.Sources}
 		if stream.Curve != nil && !math.IsInf(f.Lengths.Longest, 1) {
-			stream.Peak, stream.Longest = s.peaks[v.flow], f.Lengths.Longest
+			stream.Peak, stream.Longest = s.bursts[v.flow].Peak, f.Lengths.Longest
 		}
 		if v.rate > 0 {
 			stream.Kept = stream.Poisson[0] / (f.Sources * f.Rate * f.Lengths.Moments[0])
