@@ -18,6 +18,14 @@ func (n Network) refineCellLoss(ctx context.Context, model reduced, res *Result)
 	if !slices.ContainsFunc(n.Links, func(l Link) bool { return l.ATM && l.limited() }) {
 		return nil
 	}
+	// What such a switch holds back is counted in the hops' losses, and must stay there.
+	if slices.ContainsFunc(res.Switches, func(s SwitchResult) bool { return s.Overloaded }) {
+		res.Warnings = append(res.Warnings, teletraffic.Warning{
+			Kind: teletraffic.WarnWeakMethod, Message: "a switch is overloaded, so the loss on ATM links is found as on any others",
+		})
+		return nil
+	}
+	res.Warnings = append(res.Warnings, ignoring("the loss on ATM links", "the jitter that switches add", len(res.Switches) > 0)...)
 	cells, err := n.cellModel(ctx, *res)
 	if err != nil {
 		return err

@@ -156,6 +156,15 @@ func TestTooManyPhasesAreApproximatedWithAWarning(t *testing.T) {
 	}
 }
 
+func TestCellsHeldBackByASwitchStayLost(t *testing.T) {
+	n := oneATMLink(1000, 50, cellsOf(5, cellBursts(300, 100, 20)))
+	n.Links, n.Circuits[0].To = append(n.Links, network.ATMLink("1", "2", 800, 20)), "2"
+	n.Nodes = []network.Node{{Name: "0"}, {Name: "1", Switch: &network.Switch{InputSeconds: 1.0 / 250, BusBitRate: 1e9}}, {Name: "2"}}
+	if loss := solveCells(t, n).Circuits[0].Loss; math.Abs(loss-0.5) > 0.01 {
+		t.Errorf("the switch passes half of the cells, but the loss is %g", loss)
+	}
+}
+
 func TestTracesOnATMLinks(t *testing.T) {
 	frames := network.FrameTrace{FrameBytes: []float64{530, 53, 1060, 0, 212}, FramesPerSecond: 25, MaxPacketBytes: 53}
 	packets, _ := frames.Packets()
