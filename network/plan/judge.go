@@ -26,15 +26,18 @@ func (p *problem) routed(links []network.Link, l *layout) network.Network {
 
 // limitsOn returns a path's target, tightened by the margin.
 func (p *problem) limitsOn(path *path) Target {
-	t := p.targetOf(path.origin)
-	if p.Margin == 0 {
-		return t
+	return path.tightened(p.targetOf(path.origin), 1+p.Margin)
+}
+
+// tightened divides by a factor what a target allows beyond propagation.
+func (path *path) tightened(t Target, factor float64) Target {
+	if factor == 1 {
+		return t // free of rounding
 	}
 	tighten := func(seconds float64) float64 {
-		return min(seconds, path.propagation+(seconds-path.propagation)/(1+p.Margin))
+		return min(seconds, path.propagation+(seconds-path.propagation)/factor)
 	}
-	t.MeanDelaySeconds, t.TailDelaySeconds = tighten(t.MeanDelaySeconds), tighten(t.TailDelaySeconds)
-	t.Loss /= 1 + p.Margin
+	t.MeanDelaySeconds, t.TailDelaySeconds, t.Loss = tighten(t.MeanDelaySeconds), tighten(t.TailDelaySeconds), t.Loss/factor
 	return t
 }
 

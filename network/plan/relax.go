@@ -113,6 +113,9 @@ func (s *search) fit(ctx context.Context) ([]law, error) {
 		}
 		for i, path := range l.paths {
 			t := s.limitsOn(path)
+			if k > 0 && path.tightened(t, 2).met(now.Circuits[i]) {
+				continue // a percentile is dear to find, and most paths of a cut are far from their limits
+			}
 			for _, m := range limited {
 				if t.limit(m) > 0 && !swamped(t, &now, i) {
 					laws[k] = append(laws[k], s.fitLaw(path, t, m, &now.Circuits[i], &probed.Circuits[i], steps))
