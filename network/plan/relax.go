@@ -32,6 +32,7 @@ func (s *search) relax(ctx context.Context, progress teletraffic.Progress) error
 	for _, d := range s.dials {
 		d.ideal = min(max(d.ideal, d.least), d.most)
 	}
+	lastStrain := math.Inf(1)
 	for round := range maxFits {
 		laws, err := s.fit(ctx)
 		if err != nil {
@@ -64,9 +65,11 @@ func (s *search) relax(ctx context.Context, progress teletraffic.Progress) error
 			strain = max(strain, law.strain)
 		}
 		progress(1 - math.Pow(0.8, float64(round+1)))
-		if last = moves; !pressing && (change <= settledCost*cost && strain <= 1+settledStrain || change <= settledCost*cost/10) {
+		// Laws that are only nearly right can leave a small excess that never goes.
+		if !pressing && change <= settledCost*cost && (strain <= 1+settledStrain || strain-1 > 0.7*(lastStrain-1)) {
 			break
 		}
+		last, lastStrain = moves, strain
 	}
 	return nil
 }
