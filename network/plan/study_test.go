@@ -12,7 +12,7 @@ import (
 
 var (
 	sndlibDir     = flag.String("sndlib", "", "a directory with SNDlib's polska.txt and germany50.txt, which their licence keeps out of the repository")
-	transmissions = flag.Int64("transmissions", 3e8, "the length of each simulation of an SNDlib network, or 0 for none")
+	transmissions = flag.Int64("transmissions", 1e9, "the length of each simulation of an SNDlib network, or 0 for none")
 	studyMargin   = flag.Float64("margin", 0.1, "the Margin with which the SNDlib networks are planned")
 	longStudies   = flag.Bool("exhaustive", false, "try more odd inputs, and hold more plans against exhaustive search")
 )
