@@ -182,3 +182,15 @@ func TestOneTraceIsReplayed(t *testing.T) {
 	res := solved(t, oneLink(network.Link{BitRate: byteRate}, network.Circuit{Traffic: trace}))
 	wantWithin(t, "wait", res.Circuits[0].Hops[0].WaitSeconds, 0.0045, 1e-6)
 }
+
+func TestVeryFastLinksChangeNothing(t *testing.T) {
+	circuit := poissonAt(0.8, lengthMixes[4])
+	want := solved(t, chain(2, circuit)).Circuits[0].DelaySeconds
+	n := chain(6, circuit)
+	for j := 1; j < 5; j++ {
+		n.Links[j].BitRate = 1e15
+	}
+	got := solved(t, n).Circuits[0].DelaySeconds
+	wantWithin(t, "mean", got.Mean(), want.Mean(), 1e-6)
+	wantWithin(t, "jitter", got.StdDev(), want.StdDev(), 0.01)
+}

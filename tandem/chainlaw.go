@@ -121,16 +121,16 @@ var inverseFactorials = func() (f [seriesTerms + 1]float64) {
 // meanWaits sets out[j] to the mean wait of a packet of times[j] at the link
 // that follows m others. For m = 0 it sets zeros: the first link is an M/G/1
 // queue, which this law leaves out.
-func (c *chainLaw) meanWaits(m int, out []float64) {
+func (c *chainLaw) meanWaits(m float64, out []float64) {
 	clear(out)
 	if m < 1 {
 		return
 	}
 	var upTo, before float64 // see chainCell.delay
 	for i, cell := range slices.Backward(c.cells) {
-		share := float64(m) * cell.delay(float64(m), &upTo)
+		share := m * cell.delay(m, &upTo)
 		if m > 1 {
-			share -= float64(m-1) * cell.delay(float64(m-1), &before)
+			share -= (m - 1) * cell.delay(m-1, &before)
 		}
 		out[i] = out[i+1] + cell.width*share
 	}

@@ -55,7 +55,7 @@ func TestChainLawMatchesPlainFormulas(t *testing.T) {
 		load, m := 0.01+0.9899*math.Sqrt(r.Float64()), 1+r.IntN(12)
 		law.reset(times, probs, load/mean)
 		got := make([]float64, len(times))
-		law.meanWaits(m, got)
+		law.meanWaits(float64(m), got)
 		for j := range got {
 			want := plainTotalWait(times, probs, load/mean, load, m, j) - plainTotalWait(times, probs, load/mean, load, m-1, j)
 			if !(math.Abs(got[j]-want) <= 1e-10*want) {

@@ -15,6 +15,9 @@ const (
 	// NetworkRule is our own rule for a [Junction] or a [Network]: the isolated
 	// queue, corrected for the spacing and bunching that earlier links cause.
 	NetworkRule Method = "network-rule"
+	// CountedLinks is a simpler form of NetworkRule, in which every earlier link
+	// counts alike. It misses bunching that has passed through faster links.
+	CountedLinks Method = "counted-links"
 
 	// LeGallBoxma is Le Gall's model with the exact chain in place of his
 	// formula for it. It is the default for a [Merge].

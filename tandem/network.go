@@ -1,6 +1,7 @@
 package tandem
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -19,6 +20,8 @@ type Network struct {
 	Flows []Flow
 	// Resolution is as in [Junction].
 	Resolution int
+	// Method is [NetworkRule], the default, or [CountedLinks].
+	Method Method
 	// Progress, if not nil, is told what share of the links is solved.
 	Progress teletraffic.Progress
 }
@@ -88,7 +91,7 @@ type FlowResult struct {
 // Validate reports the first fault in the network's fields.
 func (n Network) Validate() error {
 	c := check.New("tandem")
-	checkResolution(c, n.Resolution)
+	checkRuleSettings(c, n.Resolution, n.Method)
 	c.AtLeast("the number of Links", len(n.Links), 1)
 	for i, l := range n.Links {
 		c.At("Links", i, l.Name)
@@ -126,7 +129,7 @@ func (n Network) Solve(ctx context.Context) (NetworkResult, error) {
 		return NetworkResult{}, err
 	}
 
-	res := NetworkResult{Method: NetworkRule, Exact: true, Links: make([]LinkResult, len(n.Links)), Flows: make([]FlowResult, len(n.Flows))}
+	res := NetworkResult{Method: cmp.Or(n.Method, NetworkRule), Exact: true, Links: make([]LinkResult, len(n.Links)), Flows: make([]FlowResult, len(n.Flows))}
 	for i, f := range n.Flows {
 		res.Exact = res.Exact && len(f.Route) == 1
 		res.Flows[i].Hops = make([]FlowWait, len(f.Route))
@@ -196,6 +199,7 @@ func (n Network) junctions() ([]Junction, [][]hop, error) {
 			return nil, nil, &teletraffic.UnstableError{Package: "tandem", Place: check.Place("Links", j, l.Name), Load: upstream[j].Load}
 		}
 		junctions[j].Speed, junctions[j].Upstream, junctions[j].Resolution = l.Speed, upstream, n.Resolution
+		junctions[j].Method = n.Method
 	}
 	return junctions, hops, nil
 }

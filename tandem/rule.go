@@ -22,9 +22,9 @@ type ruleWalk struct {
 	own     []float64 // by flow: what its history adds to its wait
 	carried []float64 // by flow: the same weighted by load
 
-	chain                       chainLaw
-	times, shares, deep, before []float64
-	step, firstOrder            []float64
+	chain         chainLaw
+	times, shares []float64
+	now, was      equalChain // with and without the current level's link
 }
 
 var ruleWalks = sync.Pool{New: func() any { return new(ruleWalk) }}
@@ -46,6 +46,9 @@ type ruleLevel struct {
 	spacing     float64   // the wait saved
 	bunching    []float64 // the wait added, by length
 
+	// length counts the links from this level's on, the junction excluded. By
+	// default a faster one counts for its share of the junction's sending time.
+	length  float64
 	slowest float64 // the least speed from this level's link on, the junction's excluded
 	// through[u*n+l] is how long a packet of length u can hold up one of length
 	// l that follows it from this level's link through the junction; upTo is
@@ -138,6 +141,9 @@ func (w *ruleWalk) space(level, parent *ruleLevel) {
 // packets catch up its long ones.
 func (w *ruleWalk) bunch(level, parent *ruleLevel) {
 	level.bunching = append(level.bunching[:0], parent.bunching...)
+	if level.length = parent.length + 1; w.Method != CountedLinks {
+		level.length = parent.length + max(0x1p-53, min(1, w.Speed/w.Upstream[level.group.Link].Speed))
+	}
 	if len(level.support) < 2 || level.load == 0 {
 		return
 	}
@@ -152,72 +158,100 @@ func (w *ruleWalk) bunch(level, parent *ruleLevel) {
 		mean += share * time
 		square += share * time * time
 	}
-	depth, n := int(level.group.Depth), len(w.times)
 	chainLoad := max(level.load, w.Upstream[level.group.Link].Load)
-	w.chain.reset(w.times, w.shares, chainLoad/mean)
-	w.deep, w.before, w.step = zeroed(w.deep, n), zeroed(w.before, n), zeroed(w.step, n)
-	w.chain.meanWaits(depth, w.deep)
-	w.chain.meanWaits(depth-1, w.before)
 	kept := level.load / chainLoad
-	for i := range w.step {
-		w.step[i] = kept * (w.deep[i] - w.before[i])
-	}
-	w.correctForSpeeds(level, parent)
+	w.chain.reset(w.times, w.shares, chainLoad/mean)
+	w.now.reset(w, level, level.length, kept)
+	w.was.reset(w, level, parent.length, kept)
+	w.firstOrder(level, parent)
 
 	// Long trains are broken by the flows that leave them and delay those that join.
 	spread := min(chainLoad*max(0, 1-mean*mean/square), 1-0x1p-53)
-	train := 3 * (float64(depth) - 0.5) * spread / (1 - spread)
+	train := 3 * (w.now.links - 0.5) * spread / (1 - spread)
 	joining := max(0, w.load-w.levels[1].load)
 	weight := (1 + train*joining) / (1 + train*(1-kept))
+
+	// The equal chain is moved by the difference that the real speeds make to
+	// first order in load, magnified as the load magnifies the chain's own wait.
+	least := 1e-13 * level.square // less would magnify rounding error
+	nowGain, wasGain := gain(w.now.meanWait, w.now.meanEqual, least), gain(w.was.meanWait, w.was.meanEqual, least)
+	if w.Method == CountedLinks {
+		nowGain = gain(w.now.meanWait-w.was.meanWait, w.now.meanEqual-w.was.meanEqual, least)
+		wasGain = nowGain
+	}
 	for k, i := range level.support {
-		level.bunching[i] += weight * w.step[k]
+		level.bunching[i] += weight * (w.now.corrected(k, nowGain) - w.was.corrected(k, wasGain))
 	}
 }
 
-// correctForSpeeds moves the step, which is for a chain of equal links, by the
-// difference that the real speeds make to first order in load.
-func (w *ruleWalk) correctForSpeeds(level, parent *ruleLevel) {
+func gain(wait, firstOrder, least float64) float64 {
+	if firstOrder > least {
+		return wait / firstOrder
+	}
+	return 0
+}
+
+// equalChain is a group's bunching after some links as fast as the junction. Its
+// slices follow the group's lengths.
+type equalChain struct {
+	links float64
+	// wait is exact. equal is its term of first order in load, and actual is
+	// that term with the links' real speeds.
+	wait, equal, actual []float64
+	meanWait, meanEqual float64
+}
+
+// reset solves the chain of the given length, which counts as at least one link
+// unless there is none.
+func (c *equalChain) reset(w *ruleWalk, level *ruleLevel, links, kept float64) {
+	n := len(w.times)
+	*c = equalChain{wait: zeroed(c.wait, n), equal: zeroed(c.equal, n), actual: zeroed(c.actual, n)}
+	if links == 0 {
+		return
+	}
+	c.links = max(1, links)
+	w.chain.meanWaits(c.links, c.wait)
+	for k, time := range w.times {
+		for u, ahead := range w.times[k:] {
+			lag := ahead - time
+			c.equal[k] += level.rates[level.support[k+u]] * lag * (ahead + lag*(c.links-0.5))
+		}
+		c.wait[k] *= kept
+		c.meanWait += w.shares[k] * c.wait[k]
+		c.meanEqual += w.shares[k] * c.equal[k]
+	}
+}
+
+func (c *equalChain) corrected(k int, gain float64) float64 {
+	return c.wait[k] + gain*(c.actual[k]-c.equal[k])
+}
+
+// firstOrder finds the bunching with and without the level's link, at the real
+// speeds, from the case of two packets alone in the network.
+func (w *ruleWalk) firstOrder(level, parent *ruleLevel) {
 	lengths, n := w.lengths.values, len(w.lengths.values)
-	depth, speed := float64(level.group.Depth), w.Upstream[level.group.Link].Speed
+	deep, speed := level.group.Depth > 1, w.Upstream[level.group.Link].Speed
 	level.through, level.upTo = slices.Grow(level.through[:0], n*n)[:n*n], slices.Grow(level.upTo[:0], n*n)[:n*n]
 	level.slowest = speed
-	if depth > 1 {
+	if deep {
 		level.slowest = min(speed, parent.slowest)
 	}
 	here, there := 1/w.Speed, 1/speed
 	unspaced := func(l *ruleLevel) float64 { return max(0, here*here-1/(l.slowest*l.slowest)) }
 	unspacedNow, unspacedBefore := unspaced(level), unspaced(parent)
 
-	w.firstOrder = zeroed(w.firstOrder, len(level.support))
-	var meanStep, meanEqual float64
 	for k, l := range level.support {
-		var actual, equal float64
 		for _, u := range level.support {
 			ahead, at := lengths[u], u*n+l
-			gain := (ahead - lengths[l]) * there
-			through, upTo, before := max(ahead*there, gain+ahead*here), ahead*there, 0.0
-			if depth > 1 {
+			lag := (ahead - lengths[l]) * there
+			through, upTo := max(ahead*there, lag+ahead*here), ahead*there
+			if deep {
 				t, s := parent.through[at], parent.upTo[at]
-				through, upTo = max(ahead*there, gain+t), max(ahead*there, gain+s)
-				before = (t-s)*(t+s) - ahead*ahead*unspacedBefore
+				through, upTo = max(ahead*there, lag+t), max(ahead*there, lag+s)
+				w.was.actual[k] += level.rates[u] * ((t-s)*(t+s) - ahead*ahead*unspacedBefore) / 2
 			}
 			level.through[at], level.upTo[at] = through, upTo
-			actual += level.rates[u] * ((through-upTo)*(through+upTo) - ahead*ahead*unspacedNow - before) / 2
-
-			lag := max(0, ahead-lengths[l]) * here
-			if depth > 1 {
-				equal += level.rates[u] * lag * lag
-			} else {
-				equal += level.rates[u] * lag * (ahead*here + lag/2)
-			}
-		}
-		w.firstOrder[k] = actual - equal
-		meanStep += w.shares[k] * w.step[k]
-		meanEqual += w.shares[k] * equal
-	}
-	if meanEqual > 1e-13*level.square { // less would magnify the rounding in firstOrder
-		for k, difference := range w.firstOrder {
-			w.step[k] += difference * meanStep / meanEqual
+			w.now.actual[k] += level.rates[u] * ((through-upTo)*(through+upTo) - ahead*ahead*unspacedNow) / 2
 		}
 	}
 }
@@ -247,7 +281,7 @@ func (w *ruleWalk) record(level *ruleLevel, waits []FlowWait) {
 			}
 			w.own[i] += a.share * added
 			w.carried[i] += a.share * added * f.Rate * a.length / w.Speed
-			wait.MeanBunching += a.share * interpolateOver(wait.lengths, bunching, a.length)
+			wait.MeanBunching += a.share * max(0, interpolateOver(wait.lengths, bunching, a.length))
 		}
 	}
 }

@@ -1,10 +1,12 @@
 package tandem
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"sort"
+	"strconv"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
@@ -23,6 +25,8 @@ type Junction struct {
 	// Resolution is the most lengths that the rule tells apart, from 2 to 512.
 	// Closer ones are pooled. The default is 128.
 	Resolution int
+	// Method is [NetworkRule], the default, or [CountedLinks].
+	Method Method
 }
 
 var _ teletraffic.Model[JunctionResult] = Junction{}
@@ -113,7 +117,7 @@ const (
 func (j Junction) Validate() error {
 	c := check.New("tandem")
 	checkRuleSpeed(c, j.Speed)
-	checkResolution(c, j.Resolution)
+	checkRuleSettings(c, j.Resolution, j.Method)
 	for i, f := range j.Flows {
 		c.At("Flows", i, "")
 		checkRuleFlow(c, f.Rate, f.Length, "Path", f.Path, len(j.Upstream))
@@ -136,7 +140,10 @@ func checkRuleSpeed(c *check.Checker, speed float64) {
 	c.Between("Speed", speed, 1/ruleRange, ruleRange)
 }
 
-func checkResolution(c *check.Checker, resolution int) {
+func checkRuleSettings(c *check.Checker, resolution int, method Method) {
+	if method != DefaultMethod && method != NetworkRule && method != CountedLinks {
+		c.Fail("Method", strconv.Quote(string(method)), "NetworkRule or CountedLinks")
+	}
 	if resolution != 0 {
 		c.Between("Resolution", float64(resolution), 2, ruleMaxResolution)
 	}
@@ -162,7 +169,7 @@ func (j Junction) Solve(ctx context.Context) (JunctionResult, error) {
 	if err := j.Validate(); err != nil {
 		return JunctionResult{}, err
 	}
-	res := JunctionResult{Method: NetworkRule, Exact: true}
+	res := JunctionResult{Method: cmp.Or(j.Method, NetworkRule), Exact: true}
 	for _, f := range j.Flows {
 		time := f.Length.Mean() / j.Speed
 		res.Load += f.Rate * time

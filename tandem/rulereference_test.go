@@ -62,8 +62,10 @@ func (r referenceRow) network() (n Network) {
 	return n
 }
 
+// The file's values are those of the rule's simpler form.
 func checkNetwork(r referenceRow) {
 	n := r.network()
+	n.Method = CountedLinks
 	got := solved(r.T, n)
 	var lengths []teletraffic.Dist
 	for _, f := range n.Flows {

@@ -57,7 +57,7 @@ func (j Junction) Tail(ctx context.Context) (TailResult, error) {
 		return TailResult{}, err
 	}
 	res := TailResult{
-		Method: NetworkRule, Exact: means.Exact && isolated.Exact, Warnings: append(means.Warnings, isolated.Warnings...),
+		Method: means.Method, Exact: means.Exact && isolated.Exact, Warnings: append(means.Warnings, isolated.Warnings...),
 		IsolatedWait: isolated.Wait.scaled(1 / j.Speed), WaitP99: make([]float64, len(j.Flows)),
 	}
 	p99 := res.IsolatedWait.Quantile(0.99)
@@ -89,7 +89,7 @@ func (j Junction) Room(ctx context.Context, targetLoss float64) (RoomResult, err
 		return RoomResult{}, err
 	}
 	res := RoomResult{
-		Method: NetworkRule, Exact: means.Exact && isolated.Exact, Warnings: append(means.Warnings, isolated.Warnings...),
+		Method: means.Method, Exact: means.Exact && isolated.Exact, Warnings: append(means.Warnings, isolated.Warnings...),
 		Packets: q.room(), Length: roomForBacklog(isolated.Wait, lengths, targetLoss),
 	}
 	if means.Exact {

@@ -18,10 +18,8 @@ type hopWait struct {
 	rule tandem.FlowWait
 	// scale turns the rule's waits into the packet-scale part.
 	scale float64
-	// deferred is the bunching that the rule misses, as a share of what it finds.
-	deferred float64
-	shape    packetShape
-	burst    waitlaw.Wait
+	shape packetShape
+	burst waitlaw.Wait
 	// isCut reports that a buffer or spare lines multiply the chance of waiting
 	// by cutChance, and the raw moments by cut.
 	isCut, infinite bool
@@ -69,8 +67,7 @@ func (h *hopWait) packetPart() waitlaw.Wait {
 // packetMeans turns one of the rule's waits into the mean packet-scale wait, and
 // the part of that which is due to bunching.
 func (h *hopWait) packetMeans(byRule float64) (mean, bunched float64) {
-	bunched = max(0, byRule-(h.rule.MeanWait-h.rule.MeanBunching))
-	return h.scale * (byRule + h.deferred*bunched), h.scale * (1 + h.deferred) * bunched
+	return h.scale * byRule, h.scale * max(0, byRule-(h.rule.MeanWait-h.rule.MeanBunching))
 }
 
 // of returns the wait of a packet of the given length.
@@ -80,8 +77,8 @@ func (h *hopWait) of(bits float64) waitlaw.Wait {
 
 // meanOf is the mean of of(bits), at less cost.
 func (h *hopWait) meanOf(bits float64) float64 {
-	mean, _ := h.packetMeans(h.rule.MeanWaitOf(bits))
-	if mean += h.burst.Mean; h.isCut {
+	mean := h.scale*h.rule.MeanWaitOf(bits) + h.burst.Mean
+	if h.isCut {
 		return mean * h.cut[0]
 	}
 	return mean

@@ -19,8 +19,6 @@ const (
 
 // Fitted to simulation.
 const (
-	// deferredShare scales the bunching that fast links pass on to a slow one.
-	deferredShare = 0.7
 	// shadowedSize is the power of the backlog left by earlier links by which
 	// the bursts shrink.
 	shadowedSize = 0.3
@@ -98,7 +96,6 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		v := &q.visits[i]
 		v.wait = hopWait{rule: rule.Flows[i], packetBlame: v.poisson[1] / q.offered[1]}
 	}
-	s.deferBunching(q)
 
 	level := classLevel{speed: q.BitRate, isolated: rule.IsolatedMeanWait, sent: traffic}
 	if q.unbounded() {
@@ -120,24 +117,6 @@ func (s *solver) findWaits(ctx context.Context, w *workspace, q *queue) error {
 		return s.spareLines(ctx, w, q, traffic)
 	}
 	return nil
-}
-
-// deferBunching allows for fast links between two slow ones. The first slow link
-// sends long trains of packets. A long packet loses time on each fast link, but
-// the train closes up behind it only at the next slow one.
-func (s *solver) deferBunching(q *queue) {
-	// By depth: the fast links' sending times in units of this link's, and the
-	// most of that which lies after a busy link.
-	var between, most [memory + 1]float64
-	for _, g := range q.tree.Groups {
-		there, d := &s.queues[g.Link], g.Depth
-		ratio := min(1, q.BitRate/there.BitRate)
-		between[d] = between[d-1] + ratio*(1-ratio*ratio*ratio*ratio)
-		most[d] = max(most[d-1], between[d-1]*ratio*there.carried/there.BitRate)
-		for _, m := range q.tree.Order[g.Lo:g.Ending] {
-			q.visits[m].wait.deferred = deferredShare * most[d]
-		}
-	}
 }
 
 // classLevel is the traffic of one class and of all those above it.
