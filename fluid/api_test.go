@@ -44,8 +44,8 @@ func TestErrorsSayWhatIsWrong(t *testing.T) {
 		{func(n *fluid.Network) { n.Flows[0].Rate = (*fluid.Steps)(nil) }, invalid, []string{"*fluid.Steps"}},
 		{func(n *fluid.Network) { n.Flows[0].Rate = fluid.Sinusoid{Mean: 1, Amplitude: 2, Period: 1} }, invalid, []string{"Rate.Amplitude is 2"}},
 		{func(n *fluid.Network) { n.Flows[0].Route = nil }, invalid, []string{"Route is empty"}},
-		{func(n *fluid.Network) { n.Flows[3].Delays = []float64{1} }, invalid, []string{"len(Delays) is 1, want 0 or 2"}},
-		{func(n *fluid.Network) { n.Nodes[0].Capacity, n.Flows[0].Backlog = 2, []int{3} }, invalid, []string{"Backlog is 3"}},
+		{func(n *fluid.Network) { n.Flows[3].TravelTimes = []float64{1} }, invalid, []string{"len(TravelTimes) is 1, want 0 or 2"}},
+		{func(n *fluid.Network) { n.Nodes[0].BufferCustomers, n.Flows[0].Backlog = 2, []int{3} }, invalid, []string{"Backlog is 3"}},
 	} {
 		for _, method := range methods {
 			n := overload(1, 1)
@@ -88,8 +88,14 @@ func TestRates(t *testing.T) {
 		area := 0.0
 		for from := 0.5; from < 7; from += 0.5 {
 			area += quad.Fixed(rate.At, from, from+0.5, 12, nil, 0)
-			if got := rate.At(from); got > rate.Max(0.5, from) || got > rate.Max(from-0.3, from+0.3) {
-				t.Errorf("%v exceeds its Max at %g", rate, from)
+			if rate.At(from) > min(fluid.KnownPeak(rate, from), fluid.KnownPeak(rate, from+0.3)) {
+				t.Errorf("%v exceeds its peak at %g", rate, from)
+			}
+			if bend := rate.At(from+0.1) - 2*rate.At(from+0.2) + rate.At(from+0.3); (math.Abs(bend) > 1e-12) != rate.Curved() {
+				t.Errorf("%v bends by %g after %g", rate, bend, from)
+			}
+			if cycle := rate.Cycle(); !math.IsInf(cycle, 1) {
+				near(t, "a cycle later", rate.At(from+cycle), rate.At(from), 1e-12)
 			}
 		}
 		near(t, "Integral", rate.Integral(0.5, 7), area, 1e-12)
@@ -105,14 +111,14 @@ func TestFuncMatchesPlainRate(t *testing.T) {
 	for _, rate := range plainRates {
 		for _, method := range methods {
 			n := fluid.Network{Nodes: []fluid.Node{{Service: teletraffic.Constant(0.4)}}, Flows: []fluid.Flow{{Rate: rate}}, Horizon: 9, Method: method}
-			want := solve(t, n).Nodes[0].MeanNumber
+			want := solve(t, n).Nodes[0].MeanCustomers
 			n.Flows[0].Rate = fluid.Func{Breaks: rate.Breakpoints(), F: func(time float64) float64 {
 				if time < 0 || time > n.Horizon {
 					t.Errorf("F was called at %g", time)
 				}
 				return rate.At(time)
 			}}
-			sameCurve(t, "MeanNumber", solve(t, n).Nodes[0].MeanNumber, want, 1e-6)
+			sameCurve(t, "MeanCustomers", solve(t, n).Nodes[0].MeanCustomers, want, 1e-6)
 		}
 	}
 }
@@ -143,7 +149,7 @@ func TestJSON(t *testing.T) {
 func TestEachNodeGetsItsBestMethod(t *testing.T) {
 	fixed, exponential := teletraffic.Constant(1), teletraffic.Exponential(1)
 	n := fluid.Network{Horizon: 20, Nodes: []fluid.Node{
-		{Service: exponential, Servers: 2}, {Service: fixed, Discipline: fluid.Priority, Capacity: 1000}, {Service: fixed, Servers: 2},
+		{Service: exponential, Servers: 2}, {Service: fixed, Discipline: fluid.Priority, BufferCustomers: 1000}, {Service: fixed, Servers: 2},
 	}}
 	for i := range 6 {
 		n.Flows = append(n.Flows, fluid.Flow{Rate: fluid.Constant(0.3), Route: []int{i / 2}, Priority: i})

@@ -25,9 +25,9 @@ func overload(bursts, circuits int) fluid.Network {
 		if node%3 == 0 {
 			n.Flows[node].Rate = burst
 		}
-		through.Route, through.Delays = append(through.Route, node), append(through.Delays, 10)
+		through.Route, through.TravelTimes = append(through.Route, node), append(through.TravelTimes, 10)
 	}
-	through.Delays = through.Delays[1:]
+	through.TravelTimes = through.TravelTimes[1:]
 	n.Flows = append(n.Flows, through)
 	return n
 }
@@ -63,10 +63,10 @@ func day(nodes int, peakLoad float64) fluid.Network {
 			rate.Times = append(rate.Times, t)
 			rate.Values = append(rate.Values, wave.At(t+900*float64(i))*peakLoad/service/float64(min(3, nodes)))
 		}
-		n.Nodes = append(n.Nodes, fluid.Node{Service: teletraffic.Constant(service), Capacity: 1000})
+		n.Nodes = append(n.Nodes, fluid.Node{Service: teletraffic.Constant(service), BufferCustomers: 1000})
 		flow := fluid.Flow{Rate: rate}
 		if nodes > 1 {
-			flow.Route, flow.Delays = []int{i, (i + 1) % nodes, (i + 2) % nodes}, []float64{0.004, 0.007}
+			flow.Route, flow.TravelTimes = []int{i, (i + 1) % nodes, (i + 2) % nodes}, []float64{0.004, 0.007}
 		}
 		n.Flows = append(n.Flows, flow)
 	}

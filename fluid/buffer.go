@@ -2,8 +2,8 @@ package fluid
 
 import "gonum.org/v1/gonum/floats"
 
-// bufferEngine is the lattice for a FIFO station with a Capacity and a fixed
-// service time, where the work tells how many jobs are present.
+// bufferEngine is the lattice for a FIFO station with a buffer limit and a fixed
+// service time, where the work tells how many customers are present.
 type bufferEngine struct {
 	*workload
 	service      int // in steps
@@ -31,10 +31,10 @@ func (e *bufferEngine) advance(arrivals []float64) {
 	e.work.spend(4 * len(e.cells) * len(e.counts))
 	e.cells, e.next = e.next.trimmed(fineTail), e.cells
 	admitted := floats.Sum(e.starts)
-	for slot, jobs := range arrivals {
+	for slot, customers := range arrivals {
 		share := 0.0
-		if jobs > 0 {
-			share = jobs / offered
+		if customers > 0 {
+			share = customers / offered
 		}
 		e.lost[slot] += share * lost
 		e.book(slot, share*admitted, share, e.starts)
@@ -42,12 +42,13 @@ func (e *bufferEngine) advance(arrivals []float64) {
 	}
 }
 
-// admit moves the mass of one cell through the step, and returns the jobs lost.
+// admit moves the mass of one cell through the step, and returns the customers
+// lost.
 func (e *bufferEngine) admit(cell int, mass float64) (lost float64) {
 	left := max(cell-1, 0)
-	room := e.station.Capacity - (left+e.service-1)/e.service
+	room := e.station.BufferCustomers - (left+e.service-1)/e.service
 	departing := cell > 0 && left%e.service == 0
-	atLeast := 0.0 // the mass that admits j jobs or more
+	atLeast := 0.0 // the mass that admits j customers or more
 	for j := len(e.counts) - 1; j >= 0; j-- {
 		p := mass * e.counts[j]
 		if j < room {
@@ -74,7 +75,7 @@ func (e *bufferEngine) admit(cell int, mass float64) (lost float64) {
 }
 
 func (e *bufferEngine) record(i int, weight float64) {
-	open := e.cells[:min(len(e.cells), (e.station.Capacity-1)*e.service+1)]
+	open := e.cells[:min(len(e.cells), (e.station.BufferCustomers-1)*e.service+1)]
 	wait := float64(len(open)-1) * e.step // if the node is surely full
 	if admitted := floats.Sum(open); admitted > 0 {
 		wait = e.step * open.meanWork() / admitted

@@ -7,14 +7,14 @@ import (
 )
 
 // closure is the heart of the fluid equations: it takes a station to serve and
-// refuse jobs as the stationary queue with the same mean numbers would.
+// refuse customers as the stationary queue with the same mean numbers would.
 type closure struct {
 	station   *station
-	plain     bool     // one server, one level, one service time and no Capacity
-	limited   *inverse // nil without a Capacity
+	plain     bool     // one server, one level, one service time and no buffer limit
+	limited   *inverse // nil without a buffer limit
 	unlimited *inverse // nil with one server
 	levels    []level
-	supply    []float64 // by visit: the jobs there would be if none left
+	supply    []float64 // by visit: the customers there would be if none left
 
 	// What the last call of settle found, besides levels.
 	root     float64 // the number present, where that took a search
@@ -22,14 +22,14 @@ type closure struct {
 	residual float64 // the mean wait for a server to come free
 }
 
-// tiny is a number of jobs or a probability that counts as none. Without such a
-// floor a draining queue would sink into slow subnormal numbers.
+// tiny is a number of customers or a probability that counts as none. Without
+// such a floor a draining queue would sink into slow subnormal numbers.
 const tiny = 1e-100
 
-// level is the jobs of one priority.
+// level is the customers of one priority.
 type level struct {
 	supply   float64
-	mean     float64 // service time, over the jobs present
+	mean     float64 // service time, over the customers present
 	residual float64 // likewise, weighted by work
 	kept     float64 // the number present, over supply
 	rate     float64 // of departure, over supply
@@ -39,8 +39,8 @@ func (l level) busy() float64 { return l.supply * l.rate * l.mean }
 
 func newClosure(s *station) *closure {
 	c := &closure{station: s, levels: make([]level, s.levels), supply: make([]float64, len(s.visits))}
-	c.plain = s.servers == 1 && s.levels == 1 && len(s.laws) == 1 && s.Capacity == 0
-	if s.Capacity > 0 {
+	c.plain = s.servers == 1 && s.levels == 1 && len(s.laws) == 1 && s.BufferCustomers == 0
+	if s.BufferCustomers > 0 {
 		c.limited = limitedInverse(s)
 	}
 	if s.servers > 1 {
@@ -63,7 +63,7 @@ func (c *closure) settle(base, inflow []float64, span float64, number, outflow [
 	case c.limited != nil || c.unlimited != nil:
 		surplus := func(x float64) float64 { return c.assume(x, base, inflow, span) - x }
 		if c.limited != nil {
-			total = min(total, float64(c.station.Capacity))
+			total = min(total, float64(c.station.BufferCustomers))
 		}
 		if span > 0 {
 			total = c.balance(surplus, total)
@@ -114,18 +114,18 @@ func (c *closure) balance(surplus func(float64) float64, most float64) float64 {
 // explicit integration's time goes.
 func (c *closure) evaluate(base, number, outflow []float64) {
 	total := 0.0
-	for i, jobs := range base {
-		if jobs < tiny {
-			jobs = 0
+	for i, customers := range base {
+		if customers < tiny {
+			customers = 0
 		}
-		number[i] = jobs
-		total += jobs
+		number[i] = customers
+		total += customers
 	}
 	v, l := c.station.visits[0], &c.levels[0]
 	served, _ := singleServer(total, v.residual/v.mean)
 	l.supply, l.mean, l.kept, l.rate = total, v.mean, 1, served/v.mean
-	for i, jobs := range number {
-		outflow[i] = jobs * l.rate
+	for i, customers := range number {
+		outflow[i] = customers * l.rate
 	}
 }
 
@@ -167,7 +167,7 @@ func singleServer(x, variability float64) (served, idle float64) {
 	return served, (root - half - variability) / (1 - variability)
 }
 
-// serveAlone settles a FIFO queue with one server and no Capacity. The implicit
+// serveAlone settles a FIFO queue with one server and no buffer limit. The implicit
 // equation is the explicit one, rescaled.
 func (l *level) serveAlone(span float64) {
 	shrink, variability := l.mean/(l.mean+span), l.residual/l.mean
@@ -215,13 +215,13 @@ func (c *closure) cobham(residual, span, boost float64) {
 	}
 }
 
-// assume serves and refuses jobs as if x were present in all, and returns how
+// assume serves and refuses customers as if x were present in all, and returns how
 // many then would be.
 func (c *closure) assume(x float64, base, inflow []float64, span float64) (present float64) {
 	x = max(x, tiny)
 	servers, busy := c.station.servers, 0.0
 	if c.limited != nil {
-		logLoad, loss := c.limited.at(math.Log(x / max(float64(c.station.Capacity)-x, 1e-14)))
+		logLoad, loss := c.limited.at(math.Log(x / max(float64(c.station.BufferCustomers)-x, 1e-14)))
 		admitted := logistic(-loss)
 		c.loss, busy = logistic(loss), min(x, servers, servers*math.Exp(logLoad)*admitted)
 		c.gather(base, inflow, span*admitted)
@@ -239,7 +239,7 @@ func (c *closure) assume(x float64, base, inflow []float64, span float64) (prese
 	return l.supply - span*busy/l.mean
 }
 
-// assumeWithPriority shares out the servers as if there were no Capacity, and
+// assumeWithPriority shares out the servers as if there were no buffer limit, and
 // boosts every share so that limitedBusy are busy in all if there is one.
 func (c *closure) assumeWithPriority(x, limitedBusy, span float64) (present float64) {
 	busy, idle := c.busyUnlimited(x)
@@ -259,7 +259,7 @@ func (c *closure) assumeWithPriority(x, limitedBusy, span float64) (present floa
 }
 
 // busyUnlimited returns the number of busy servers, and the share of idle ones,
-// with x jobs present and no Capacity.
+// with x customers present and no buffer limit.
 func (c *closure) busyUnlimited(x float64) (busy, idle float64) {
 	if c.unlimited == nil {
 		served, idle := singleServer(x, c.station.demand.variability)
@@ -288,7 +288,7 @@ func (c *closure) record(number, outflow []float64, i int, weight float64) {
 		for slot, v := range s.visits {
 			if v.level == k {
 				v.wait[i] += weight * ahead
-				// The level was pooled, but each job in service takes its own time.
+				// The level was pooled, but each customer in service takes its own time.
 				v.number[i] += weight * (number[slot] + outflow[slot]*(v.mean-l.mean))
 			}
 		}

@@ -1,12 +1,12 @@
 package fluid
 
-// cohorts decides whose jobs begin service in a queue that several visits
+// cohorts decides whose customers begin service in a queue that several visits
 // share, when an engine knows only how many do: those that came first, taking
 // mean numbers for real ones. That is exact while the mix of visits is steady.
 type cohorts struct {
 	slots   []int     // the visits, in the station's numbering
-	weights []float64 // how much a job of each counts for in take
-	queue   []float64 // the waiting jobs, by step of arrival and then by visit
+	weights []float64 // how much a customer of each counts for in take
+	queue   []float64 // the waiting customers, by step of arrival and then by visit
 	owed    float64   // what take was asked for and could not yet give
 }
 
@@ -17,14 +17,14 @@ func (c *cohorts) join(arrivals []float64, admitted float64) {
 	}
 }
 
-// take removes an amount from the head of the queue, and adds the jobs of each
+// take removes an amount from the head of the queue, and adds the customers of each
 // visit to started.
 func (c *cohorts) take(amount float64, started []float64) {
 	c.owed += amount
 	for n := len(c.slots); c.owed > 0 && len(c.queue) > 0; c.queue = c.queue[n:] {
 		size := 0.0
-		for i, jobs := range c.queue[:n] {
-			size += jobs * c.weights[i]
+		for i, customers := range c.queue[:n] {
+			size += customers * c.weights[i]
 		}
 		share := 1.0
 		if size > c.owed {

@@ -8,7 +8,7 @@ import (
 // demand is a rough forecast for a station, made before anything is solved by
 // offering each flow's own rate to every node on its route.
 type demand struct {
-	mean        float64 // service time, over all jobs
+	mean        float64 // service time, over all customers
 	variability float64 // (arrival SCV + service SCV) / 2, likewise
 	peakRate    float64 // of arrivals
 	meanDepth   float64 // the most work that is at all likely to be present, averaged over time
@@ -19,9 +19,9 @@ type demand struct {
 func (l *layout) forecast(ctx context.Context) error {
 	const intervals = defaultTimes - 1
 	span := l.horizon / intervals
-	var jobs, work [intervals]float64
+	var customers, work [intervals]float64
 	for _, s := range l.stations {
-		clear(jobs[:])
+		clear(customers[:])
 		clear(work[:])
 		total := 0.0
 		for _, v := range s.visits {
@@ -31,7 +31,7 @@ func (l *layout) forecast(ctx context.Context) error {
 			v.share = v.backlog + tiny // so that idle flows share alike
 			for i := range intervals {
 				offered := v.rate.Integral(float64(i)*span, float64(i+1)*span)
-				jobs[i] += offered
+				customers[i] += offered
 				work[i] += offered * v.mean / s.servers
 				v.share += offered
 			}
@@ -44,14 +44,14 @@ func (l *layout) forecast(ctx context.Context) error {
 		for _, v := range s.visits {
 			s.demand.variability += v.share * (v.mean / s.demand.mean) * (v.residual / s.demand.mean)
 		}
-		s.forecastDepth(span, jobs[:], work[:])
+		s.forecastDepth(span, customers[:], work[:])
 	}
 	return l.fault
 }
 
 // forecastDepth adds to the backlog of a plain fluid the reach of its random
 // part: an exponential tail in equilibrium, but no more than diffusion allows.
-func (s *station) forecastDepth(span float64, jobs, work []float64) {
+func (s *station) forecastDepth(span float64, customers, work []float64) {
 	const tailExponent, deviations = 25, 7
 	backlog, residual := 0.0, s.demand.variability*s.demand.mean/s.servers
 	for _, v := range s.visits {
@@ -69,18 +69,18 @@ func (s *station) forecastDepth(span float64, jobs, work []float64) {
 		depth := backlog + reach + 10*residual
 		s.demand.meanDepth += depth / float64(len(work))
 		s.demand.peakDepth = max(s.demand.peakDepth, depth)
-		s.demand.peakRate = max(s.demand.peakRate, jobs[i]/span)
+		s.demand.peakRate = max(s.demand.peakRate, customers[i]/span)
 	}
 }
 
-// room returns the work below which a station is safely short of its Capacity.
+// room returns the work below which a station is safely short of its buffer limit.
 func (s *station) room() float64 {
-	if s.Capacity == 0 {
+	if s.BufferCustomers == 0 {
 		return math.Inf(1)
 	}
 	shortest := math.Inf(1)
 	for _, law := range s.laws {
 		shortest = min(shortest, law.Mean())
 	}
-	return float64(s.Capacity) * shortest / 2
+	return float64(s.BufferCustomers) * shortest / 2
 }

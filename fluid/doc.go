@@ -5,7 +5,7 @@
 // A [Network] is a list of nodes and of Poisson flows that cross them, each at
 // its own [Rate]. Nodes may have priorities, several servers, a finite buffer
 // and a starting backlog; routes may have delays and form cycles. The [Result]
-// gives, over time, the mean number of jobs, utilisation, throughput, loss and
+// gives, over time, the mean number of customers, utilisation, throughput, loss and
 // the wait of an arrival.
 //
 // Choose this package when the load changes faster than queues settle, or
@@ -17,9 +17,9 @@
 //
 // By default each node follows the whole distribution of its queue, by
 // [Lattice] or [Uniformization]. At a node fed from outside the error is about
-// 0.1%. Jobs that come from another node are taken as Poisson, which on Sharma
+// 0.1%. Customers that come from another node are taken as Poisson, which on Sharma
 // and Tipper's three-node circuit is up to about 2% off on average, but 10% or more
-// where such jobs dominate a node. The result then carries a warning.
+// where such customers dominate a node. The result then carries a warning.
 //
 // [SharmaTipper] follows only the means. It is 1 to 18% off on the same
 // scenarios, is exact in the steady state of a node fed from outside, and takes

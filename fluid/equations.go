@@ -9,7 +9,7 @@ import (
 )
 
 // equations are Sharma and Tipper's, for a whole network. The state holds the
-// number of jobs of each visit and then, if any can be lost, the number lost.
+// number of customers of each visit and then, if any can be lost, the number lost.
 // Other slices are by visit too, unless they say otherwise.
 type equations struct {
 	*layout
@@ -61,7 +61,7 @@ func newEquations(l *layout, tableau ode.Tableau, stiff bool) *equations {
 func (e *equations) initialState() []float64 {
 	state, limited := make([]float64, 2*len(e.visits)), false
 	for i, v := range e.visits {
-		state[i], limited = v.backlog, limited || v.station.Capacity > 0
+		state[i], limited = v.backlog, limited || v.station.BufferCustomers > 0
 	}
 	if limited {
 		return state

@@ -16,7 +16,7 @@ func Example() {
 	res, err := fluid.Network{
 		Nodes: []fluid.Node{link, link, link},
 		Flows: []fluid.Flow{
-			{Name: "circuit", Rate: fluid.Constant(0.1), Route: []int{0, 1, 2}, Delays: []float64{10, 10}},
+			{Name: "circuit", Rate: fluid.Constant(0.1), Route: []int{0, 1, 2}, TravelTimes: []float64{10, 10}},
 			{Name: "burst", Route: []int{0}, Rate: fluid.Steps{Times: []float64{0, 50, 125}, Values: []float64{0.5, 1.5, 0.5}}},
 			{Rate: fluid.Constant(0.5), Route: []int{1}},
 			{Rate: fluid.Constant(0.5), Route: []int{2}},
@@ -28,7 +28,7 @@ func Example() {
 	}
 	for i, t := range res.Times {
 		fmt.Printf("%.0f ms: %4.1f packets at the first link, %4.1f ms from end to end\n",
-			t, res.Nodes[0].MeanNumber[i], res.Flows[0].MeanSojourn[i])
+			t, res.Nodes[0].MeanCustomers[i], res.Flows[0].MeanSojourn[i])
 	}
 	// Output:
 	// 50 ms:  1.0 packets at the first link, 25.2 ms from end to end
@@ -41,7 +41,7 @@ func Example() {
 // Calls to 30 lines surge for ten minutes. How many are turned away?
 func ExampleNetwork_loss() {
 	res, err := fluid.Network{
-		Nodes: []fluid.Node{{Service: teletraffic.Exponential(3), Servers: 30, Capacity: 30}},
+		Nodes: []fluid.Node{{Service: teletraffic.Exponential(3), Servers: 30, BufferCustomers: 30}},
 		Flows: []fluid.Flow{{Rate: fluid.Linear{Times: []float64{20, 25, 30}, Values: []float64{6, 16, 6}}}},
 		Times: []float64{20, 26, 60},
 	}.Solve(context.Background())

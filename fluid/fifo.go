@@ -3,13 +3,13 @@ package fluid
 import "gonum.org/v1/gonum/floats"
 
 // workload is a FIFO server on the lattice: the distribution of its unfinished
-// work, and for each visit a calendar of when its jobs will begin service.
+// work, and for each visit a calendar of when its customers will begin service.
 type workload struct {
 	*ledger
 	services services
 	cells    pmf
 	start    [][]float64
-	waiting  []float64 // jobs not yet in service, by visit
+	waiting  []float64 // customers not yet in service, by visit
 }
 
 func newWorkload(book *ledger, s services) *workload {
@@ -20,51 +20,51 @@ func newWorkload(book *ledger, s services) *workload {
 	return w
 }
 
-// loadBacklog queues the jobs that are present at time 0.
+// loadBacklog queues the customers that are present at time 0.
 func (w *workload) loadBacklog() {
-	jobs := floats.Sum(w.number)
-	if jobs == 0 {
+	customers := floats.Sum(w.number)
+	if customers == 0 {
 		return
 	}
 	service := w.services.mixture(nil, w.services.laws, w.number)
 	w.cells = w.services.mixture(nil, w.services.first, w.number)
 	var starts, spare pmf
-	for n := 1.0; n < jobs && w.work.err == nil; n++ {
+	for n := 1.0; n < customers && w.work.err == nil; n++ {
 		starts = starts.plus(1, w.cells[1:], 0)
 		w.cells, spare = spare.convolution(w.cells, service, w.work).trimmed(fineTail), w.cells
 	}
 	for slot, v := range w.services.visits {
-		share := v.backlog / jobs
+		share := v.backlog / customers
 		enter(w.leave[slot], 0, share, w.services.first[v.law][1:])
 		enter(w.start[slot], 0, share, starts)
 		w.waiting[slot] = v.backlog - share
 	}
 }
 
-// book enters a visit's admitted jobs, which begin service over the coming
-// steps as jobs times spread, and then begins the services due in this step.
-func (w *workload) book(slot int, admitted, jobs float64, spread pmf) {
-	enter(w.start[slot], w.now, jobs, spread)
+// book enters a visit's admitted customers, which begin service over the coming
+// steps as customers times spread, and then begins the services due in this step.
+func (w *workload) book(slot int, admitted, customers float64, spread pmf) {
+	enter(w.start[slot], w.now, customers, spread)
 	w.waiting[slot] += admitted - w.start[slot][w.now]
 	w.work.spend(len(spread))
 }
 
-// serve books the departures of the jobs that begin service in this step.
+// serve books the departures of the customers that begin service in this step.
 func (l *ledger) serve(slot int, admitted, started float64, service pmf) {
 	enter(l.leave[slot], l.now, started, service)
 	l.number[slot] += admitted - l.leave[slot][l.now]
 }
 
-// flow takes a step without a Capacity.
+// flow takes a step without a buffer limit.
 func (w *workload) flow(k *kernel, arrivals []float64) {
 	k.set(arrivals)
 	w.cells = k.apply(w.cells.drained())
-	for slot, jobs := range arrivals {
-		w.book(slot, jobs, jobs, k.found)
+	for slot, customers := range arrivals {
+		w.book(slot, customers, customers, k.found)
 	}
 }
 
-// fifoEngine is the lattice for a FIFO station with no Capacity.
+// fifoEngine is the lattice for a FIFO station with no buffer limit.
 type fifoEngine struct {
 	*workload
 	kernel  *kernel
@@ -86,8 +86,8 @@ func newFIFOEngine(book *ledger) *fifoEngine {
 
 func (e *fifoEngine) advance(arrivals []float64) {
 	e.flow(e.kernel, arrivals)
-	for slot, jobs := range arrivals {
-		e.serve(slot, jobs, e.start[slot][e.now], e.services.of(slot))
+	for slot, customers := range arrivals {
+		e.serve(slot, customers, e.start[slot][e.now], e.services.of(slot))
 	}
 	for _, s := range e.shadows {
 		s.advance(arrivals)

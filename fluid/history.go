@@ -1,7 +1,7 @@
 package fluid
 
 // history remembers the recent outflows that are still on their way to another
-// node. Within a step each is a parabola with the right area, so that no jobs
+// node. Within a step each is a parabola with the right area, so that no customers
 // are gained or lost in flight.
 type history struct {
 	width  int       // outflows remembered

@@ -79,7 +79,7 @@ func (l *layout) longestExplicitStep() float64 {
 	for _, s := range l.stations {
 		for _, v := range s.visits {
 			decay := 1 / v.mean
-			if s.Capacity > 0 {
+			if s.BufferCustomers > 0 {
 				decay += s.demand.peakRate
 			}
 			longest = min(longest, 3/decay)
@@ -108,7 +108,7 @@ func (l *layout) shortestPeriod() float64 {
 	return shortest
 }
 
-func (f Flow) delayed() bool { return len(f.Delays) > 0 && slices.Max(f.Delays) > 0 }
+func (f Flow) delayed() bool { return len(f.TravelTimes) > 0 && slices.Max(f.TravelTimes) > 0 }
 
 // breakpoints lists the times at which a rate breaks, and at which the news
 // reaches each later node. The implicit integrator skips those echoes that

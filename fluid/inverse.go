@@ -5,7 +5,7 @@ import (
 	"sort"
 )
 
-// inverse finds the stationary queue that has a given mean number of jobs. It
+// inverse finds the stationary queue that has a given mean number of customers. It
 // interpolates in a table whose coordinates are logarithms, in which both ends
 // are straight lines. Rows are computed when they are first needed.
 type inverse struct {
@@ -64,17 +64,21 @@ func (t *inverse) at(size float64) (load, loss float64) {
 // rowSpacing gives interpolation errors of about 1e-7.
 const rowSpacing = 0.02
 
-// limitedInverse tabulates a station with a Capacity K: the log odds of x/K,
+// limitedInverse tabulates a station with a buffer limit K: the log odds of x/K,
 // the logarithm of the offered load, and the log odds of loss.
 func limitedInverse(s *station) *inverse {
 	const widest = 14 // logarithm of the load
 	// Rows crowd round a load of 1, where x crosses the buffer within 1/K.
-	scale := float64(s.Capacity)
+	scale := float64(s.BufferCustomers)
 	half := math.Ceil(math.Asinh(widest*scale) / rowSpacing)
-	queue := func(logLoad float64) (float64, float64) { return limitedMarkov(int(s.servers), s.Capacity, logLoad) }
+	queue := func(logLoad float64) (float64, float64) {
+		return limitedMarkov(int(s.servers), s.BufferCustomers, logLoad)
+	}
 	if s.servers == 1 && !s.exponential() {
 		values, weights := s.serviceShape()
-		queue = func(logLoad float64) (float64, float64) { return limitedGeneral(values, weights, s.Capacity, logLoad) }
+		queue = func(logLoad float64) (float64, float64) {
+			return limitedGeneral(values, weights, s.BufferCustomers, logLoad)
+		}
 	}
 	return newInverse(2*int(half)+1, func(row int) inverseRow {
 		logLoad := math.Sinh((float64(row)-half)*rowSpacing) / scale
@@ -84,7 +88,7 @@ func limitedInverse(s *station) *inverse {
 }
 
 // serviceShape returns atoms that stand for the service time of all the
-// station's jobs over the horizon, scaled to a mean of 1.
+// station's customers over the horizon, scaled to a mean of 1.
 func (s *station) serviceShape() (values, weights []float64) {
 	shares := make([]float64, len(s.laws))
 	for _, v := range s.visits {
@@ -100,7 +104,7 @@ func (s *station) serviceShape() (values, weights []float64) {
 	return values, weights
 }
 
-// unlimitedInverse tabulates several servers with no Capacity: the logarithm of
+// unlimitedInverse tabulates several servers with no buffer limit: the logarithm of
 // x and the log odds of the load. The queue is that of M/M/c times variability,
 // as in the Allen-Cunneen formula.
 func unlimitedInverse(servers, variability float64) *inverse {

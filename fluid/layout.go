@@ -38,7 +38,7 @@ type station struct {
 	demand     demand
 	method     Method
 	step       float64
-	overflowed bool // a Capacity that the method ignores came within reach
+	overflowed bool // a buffer limit that the method ignores came within reach
 
 	utilisation, loss []float64 // at layout.times
 }
@@ -56,7 +56,7 @@ type visit struct {
 	mean     float64 // service time
 	residual float64 // mean * (arrival SCV + service SCV) / 2
 	backlog  float64
-	share    float64 // of the jobs offered to the station over the horizon
+	share    float64 // of the customers offered to the station over the horizon
 
 	number, wait, lost, throughput []float64 // at layout.times
 }
@@ -116,8 +116,8 @@ func (l *layout) addFlow(index int) {
 		if hop > 0 {
 			v.from = route[hop-1]
 			v.from.onward = true
-			if len(flow.Delays) > 0 {
-				v.delay = flow.Delays[hop-1]
+			if len(flow.TravelTimes) > 0 {
+				v.delay = flow.TravelTimes[hop-1]
 			}
 		}
 		s.visits, route = append(s.visits, v), append(route, v)
@@ -150,7 +150,7 @@ func (l *layout) screened(index int, route []*visit) Rate {
 			c := check.New(pkg)
 			c.At("Flows", index, flow.Name)
 			c.NonNegative(fmt.Sprintf("Rate.F(%g)", t), rate)
-			c.Limit("jobs offered per mean service time", rate*slowest, maxLoad)
+			c.Limit("customers offered per mean service time", rate*slowest, maxLoad)
 			l.fault = c.Err()
 		}
 		return 0
@@ -229,12 +229,12 @@ func (s *station) backlog() float64 {
 	return total
 }
 
-// fixed reports whether one server takes the same time over every job.
+// fixed reports whether one server takes the same time over every customer.
 func (s *station) fixed() bool {
 	return s.servers == 1 && len(s.laws) == 1 && s.laws[0].SCV() == 0
 }
 
-// exponential reports whether all jobs share one exponential service time.
+// exponential reports whether all customers share one exponential service time.
 func (s *station) exponential() bool {
 	law := s.laws[0]
 	for _, x := range []float64{0.3, 1, 4} {

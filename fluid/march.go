@@ -13,13 +13,13 @@ type engine interface {
 	// number of arrivals. It enters departures and losses in the ledger.
 	advance(arrivals []float64)
 	// record adds weight times the present state to the station's curves at time
-	// index i, apart from throughput and jobs lost.
+	// index i, apart from throughput and customers lost.
 	record(i int, weight float64)
 	// finish completes what depends on later steps.
 	finish(times []float64)
 }
 
-// ledger is the account of a station's jobs that engines keep. Its slices are
+// ledger is the account of a station's customers that engines keep. Its slices are
 // by visit.
 type ledger struct {
 	station   *station
@@ -47,7 +47,7 @@ type marcher struct {
 type feed struct {
 	sender   *marcher
 	steps    int     // read in full
-	fraction float64 // jobs taken from later steps
+	fraction float64 // customers taken from later steps
 }
 
 // march is a network whose stations each have their own engine and step.
@@ -122,7 +122,7 @@ func newEngine(book *ledger) engine {
 		return newMarkovEngine(book)
 	case s.levels > 1:
 		return newPriorityEngine(book)
-	case s.Capacity == 0:
+	case s.BufferCustomers == 0:
 		return newFIFOEngine(book)
 	case s.onLattice():
 		return newBufferEngine(book)
@@ -164,22 +164,22 @@ func (m *march) advance(r *marcher) {
 // maxArrivals, per server in one step, keeps the chance of none from underflow.
 const maxArrivals = 500
 
-// entering returns the jobs that enter between two times. Past the horizon the
+// entering returns the customers that enter between two times. Past the horizon the
 // rate stays as it was just before.
 func (m *march) entering(rate Rate, start, end float64) float64 {
 	if end <= m.horizon {
 		return rate.Integral(start, end)
 	}
-	jobs := (end - max(start, m.horizon)) * rate.At(math.Nextafter(m.horizon, 0))
+	customers := (end - max(start, m.horizon)) * rate.At(math.Nextafter(m.horizon, 0))
 	if start < m.horizon {
-		jobs += rate.Integral(start, m.horizon)
+		customers += rate.Integral(start, m.horizon)
 	}
-	return jobs
+	return customers
 }
 
-// relayed returns the jobs that left a visit since the last call, up to a time.
-// In a cycle the last of them may not be known yet. They are then extrapolated,
-// and the next call makes up the difference.
+// relayed returns the customers that left a visit since the last call, up to a
+// time. In a cycle the last of them may not be known yet. They are then
+// extrapolated, and the next call makes up the difference.
 func (m *march) relayed(f *feed, from *visit, until float64) float64 {
 	if until <= 0 {
 		return 0
@@ -196,19 +196,19 @@ func (m *march) relayed(f *feed, from *visit, until float64) float64 {
 		m.advance(r)
 	}
 	leave, known := r.leave[from.slot], min(r.now+r.lookahead, r.steps)
-	jobs := -f.fraction
+	customers := -f.fraction
 	for ; f.steps < known && float64(f.steps+1) <= needed; f.steps++ {
-		jobs += leave[f.steps]
+		customers += leave[f.steps]
 	}
 	f.fraction = 0
 	if known > 0 {
 		f.fraction = (needed - float64(f.steps)) * leave[min(f.steps, known-1)]
 	}
-	if jobs += f.fraction; jobs < tiny {
-		f.fraction -= jobs
+	if customers += f.fraction; customers < tiny {
+		f.fraction -= customers
 		return 0
 	}
-	return jobs
+	return customers
 }
 
 // sample records the present state for the reporting times within a step of

@@ -7,7 +7,7 @@ import (
 )
 
 // markovEngine solves M/M/c/K by uniformization. Its state has one row for the
-// distribution of the number of jobs, and one for each visit. Cell 0 of a
+// distribution of the number of customers, and one for each visit. Cell 0 of a
 // visit's row is its mean number in service, and cell i the chance that it
 // holds waiting place i. All rows grow and shrink with the queue.
 type markovEngine struct {
@@ -21,25 +21,25 @@ type markovEngine struct {
 func newMarkovEngine(book *ledger) *markovEngine {
 	s, rows := book.station, 1+len(book.number)
 	e := &markovEngine{
-		ledger: book, servers: int(s.servers), capacity: s.Capacity,
+		ledger: book, servers: int(s.servers), capacity: s.BufferCustomers,
 		state: make([]pmf, rows), term: make([]pmf, rows), next: make([]pmf, rows),
 	}
 	if e.capacity == 0 {
 		e.capacity = math.MaxInt
 	}
-	jobs := s.backlog()
-	e.resize(e.state, int(jobs))
-	e.state[0][int(jobs)] = 1
+	customers := s.backlog()
+	e.resize(e.state, int(customers))
+	e.state[0][int(customers)] = 1
 	for slot, v := range s.visits {
 		if row := e.state[1+slot]; v.backlog > 0 {
-			floats.AddConst(v.backlog/jobs, row)
-			row[0] *= min(jobs, s.servers)
+			floats.AddConst(v.backlog/customers, row)
+			row[0] *= min(customers, s.servers)
 		}
 	}
 	return e
 }
 
-// resize fills rows with zeros, for up to most jobs.
+// resize fills rows with zeros, for up to most customers.
 func (e *markovEngine) resize(rows []pmf, most int) {
 	rows[0] = rows[0].zeroed(most + 1)
 	for i := 1; i < len(rows); i++ {
@@ -56,9 +56,9 @@ func (e *markovEngine) advance(arrivals []float64) {
 	for part := 0.0; part < parts && e.work.err == nil; part++ {
 		e.sumSeries(arrivals, services, events)
 	}
-	for slot, jobs := range arrivals {
-		number, lost := floats.Sum(e.state[1+slot]), jobs*e.full
-		e.leave[slot][e.now] = max(0, e.number[slot]+jobs-lost-number)
+	for slot, customers := range arrivals {
+		number, lost := floats.Sum(e.state[1+slot]), customers*e.full
+		e.leave[slot][e.now] = max(0, e.number[slot]+customers-lost-number)
 		e.number[slot] = number
 		e.lost[slot] += lost
 	}
@@ -106,12 +106,12 @@ func (e *markovEngine) jump(arrivals []float64, scale, finish float64) {
 	}
 	floats.AddScaled(q[free-1:len(p)-1], allBusy, p[free:])
 	immediate := floats.Sum(p[:free])
-	for slot, jobs := range arrivals {
+	for slot, customers := range arrivals {
 		old, row := e.term[1+slot], e.next[1+slot]
-		row[0] = old[0]*(1-finish) + jobs*scale*immediate
+		row[0] = old[0]*(1-finish) + customers*scale*immediate
 		floats.AddScaled(row[:len(old)-1], allBusy, old[1:])
 		floats.AddScaled(row[1:len(old)], arrive, old[1:])
-		floats.AddScaled(row[1:], jobs*scale, p[free:free+len(row)-1])
+		floats.AddScaled(row[1:], customers*scale, p[free:free+len(row)-1])
 	}
 	e.term, e.next = e.next, e.term
 	e.work.spend(4 * (len(p) + 10) * len(e.term))

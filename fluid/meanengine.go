@@ -19,8 +19,8 @@ func newMeanEngine(book *ledger) *meanEngine {
 // advance takes a step of Alexander's L-stable method of two implicit stages.
 func (e *meanEngine) advance(arrivals []float64) {
 	const diagonal = 1 - math.Sqrt2/2
-	for i, jobs := range arrivals {
-		e.inflow[i] = jobs / e.step
+	for i, customers := range arrivals {
+		e.inflow[i] = customers / e.step
 	}
 	e.closure.settle(e.number, e.inflow, diagonal*e.step, e.stage, e.outflow)
 	loss := (1 - diagonal) * e.closure.loss
@@ -30,8 +30,8 @@ func (e *meanEngine) advance(arrivals []float64) {
 	}
 	e.closure.settle(e.stage, e.inflow, diagonal*e.step, e.number, e.outflow)
 	loss += diagonal * e.closure.loss
-	for i, jobs := range arrivals {
-		e.lost[i] += jobs * loss
+	for i, customers := range arrivals {
+		e.lost[i] += customers * loss
 		e.leave[i][e.now] += diagonal * e.step * e.outflow[i]
 		e.inflow[i] *= 1 - loss
 	}

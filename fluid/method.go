@@ -11,13 +11,13 @@ const (
 	DefaultMethod Method = ""
 	// Lattice follows the distribution of unfinished work on a grid of time
 	// steps. It covers one server with any service times, under FIFO with or
-	// without a Capacity, and under Priority if the Capacity is out of reach.
+	// without a buffer limit, and under Priority if the buffer limit is out of reach.
 	Lattice Method = "lattice"
-	// Uniformization follows the distribution of the number of jobs, by the
+	// Uniformization follows the distribution of the number of customers, by the
 	// method of A. Jensen (1953). It covers FIFO nodes with one exponential
-	// service time, any number of servers and any Capacity.
+	// service time, any number of servers and any buffer limit.
 	Uniformization Method = "uniformization"
-	// SharmaTipper follows only the mean number of jobs, by the fluid-flow
+	// SharmaTipper follows only the mean number of customers, by the fluid-flow
 	// equations of S. Sharma and D. Tipper. It covers every node and any
 	// horizon. It is often 5 to 20% off while the load changes quickly.
 	SharmaTipper Method = "sharma-tipper"

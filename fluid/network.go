@@ -32,55 +32,55 @@ var _ teletraffic.Model[Result] = Network{}
 type Node struct {
 	// Name identifies the node in results and errors. It is optional.
 	Name string
-	// Service is the time that one server takes over a job, drawn afresh at
+	// Service is the time that one server takes over a customer, drawn afresh at
 	// each node. It may be left zero if every flow here brings its own.
 	Service teletraffic.Dist
 	// Servers is the number of equal servers, at most 10,000. 0 means 1.
 	Servers int
-	// Capacity is the most jobs that the node holds, counting those in service.
-	// An arrival that finds it full is lost, whatever its priority. It is at
-	// least Servers and at most 1e9, or 0 for no limit.
-	Capacity int
+	// BufferCustomers is the most customers that the node holds, counting those in
+	// service. An arrival that finds it full is lost, whatever its priority. It is
+	// at least Servers and at most 1e9, or 0 for no limit.
+	BufferCustomers int
 	// Discipline is the order of service. The default is FIFO.
 	Discipline Discipline
 	// Arrivals, if set, is the shape of the gaps between all arrivals here;
 	// only its SCV is used. The default is Poisson. Other shapes are known only
-	// to [SharmaTipper], and only without a Capacity.
+	// to [SharmaTipper], and only without a buffer limit.
 	Arrivals teletraffic.Dist
 }
 
-// Discipline is the order in which a node serves the jobs that wait.
+// Discipline is the order in which a node serves the customers that wait.
 type Discipline string
 
 const (
-	// FIFO serves jobs in order of arrival.
+	// FIFO serves customers in order of arrival.
 	FIFO Discipline = ""
-	// Priority serves next the oldest job of the lowest [Flow.Priority] number.
+	// Priority serves next the oldest customer of the lowest [Flow.Priority] number.
 	// It never interrupts a service.
 	Priority Discipline = "priority"
 )
 
-// Flow is a Poisson stream of jobs that all take one route.
+// Flow is a Poisson stream of customers that all take one route.
 type Flow struct {
 	// Name identifies the flow in results and errors. It is optional.
 	Name string
-	// Rate is the mean number of jobs that enter per unit time. It may offer a
-	// node at most 1e9 jobs per mean service time.
+	// Rate is the mean number of customers that enter per unit time. It may offer a
+	// node at most 1e9 customers per mean service time.
 	Rate Rate
 	// Route lists the nodes to visit, by index; a node may come more than once.
 	// It may be left empty in a network of one node.
 	Route []int
-	// Delays[i] is the travelling time from Route[i] to Route[i+1]. It has one
+	// TravelTimes[i] is the travelling time from Route[i] to Route[i+1]. It has one
 	// entry fewer than Route, or none for no delays.
-	Delays []float64
+	TravelTimes []float64
 	// Priority is the flow's class at nodes with the [Priority] discipline. The
 	// lowest number goes first, and flows may share a number.
 	Priority int
 	// Service[i], unless it is zero, replaces the node's service time for this
 	// flow at Route[i]. It is as long as Route, or empty.
 	Service []teletraffic.Dist
-	// Backlog[i] is the number of the flow's jobs at Route[i] at time 0, when
-	// the first of them begins service. The jobs of flows that share a queue
+	// Backlog[i] is the number of the flow's customers at Route[i] at time 0, when
+	// the first of them begins service. The customers of flows that share a queue
 	// stand in random order. It is as long as Route, or empty.
 	Backlog []int
 }

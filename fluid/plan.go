@@ -128,7 +128,7 @@ func (l *layout) trySteps(fineness, budget float64) error {
 		steps, each := l.horizon/s.step+2, s.stepWork()
 		c.Limit("arithmetic operations in a step", each, maxStepWork)
 		if work += steps * each; s.method == Lattice {
-			work += s.backlog() * each / 4 // a convolution for each job
+			work += s.backlog() * each / 4 // a convolution for each customer
 		}
 		calendar += steps * float64(len(s.visits))
 	}
@@ -140,7 +140,7 @@ func (l *layout) trySteps(fineness, budget float64) error {
 // usualStep returns a step that, at fineness 1, errs by about 0.1%.
 func (s *station) usualStep(fineness, horizon, faithful float64) float64 {
 	perService := 8.0 // rounding a service time to the lattice adds variance
-	if s.method != Lattice || s.fixed() && s.backlog() == 0 && s.Capacity == 0 {
+	if s.method != Lattice || s.fixed() && s.backlog() == 0 && s.BufferCustomers == 0 {
 		perService = 4
 	}
 	step := min(s.demand.mean/perService, horizon/100, faithful/4) / fineness
@@ -155,17 +155,17 @@ func (s *station) usualStep(fineness, horizon, faithful float64) float64 {
 // stepWork estimates the work of one step.
 func (s *station) stepWork() float64 {
 	visits, depth := float64(len(s.visits)), s.demand.meanDepth
-	if s.Capacity > 0 {
-		depth = min(depth, float64(s.Capacity)*s.demand.mean/s.servers)
+	if s.BufferCustomers > 0 {
+		depth = min(depth, float64(s.BufferCustomers)*s.demand.mean/s.servers)
 	}
-	overhead, jobs := stepOverhead*(1+visits/4), depth*s.servers/s.demand.mean
+	overhead, customers := stepOverhead*(1+visits/4), depth*s.servers/s.demand.mean
 	arrivals := s.demand.peakRate * s.step
 	switch s.method {
 	case SharmaTipper:
 		return overhead * 30 * float64(s.levels)
 	case Uniformization:
 		events := arrivals + s.servers*s.step/s.demand.mean
-		return overhead + (12+2.5*events)*(jobs+s.servers+10)*4*(1+visits)
+		return overhead + (12+2.5*events)*(customers+s.servers+10)*4*(1+visits)
 	}
 	terms, cells := 7+2*arrivals, depth/s.step
 	var length, atoms float64 // of the service times on the lattice: all cells, and those in use
@@ -189,10 +189,10 @@ func (s *station) stepWork() float64 {
 	switch {
 	case s.levels > 1:
 		return 2 * float64(s.levels) * (overhead + (cells+length)*(kernel+atoms+3))
-	case s.Capacity > 0 && s.onLattice():
+	case s.BufferCustomers > 0 && s.onLattice():
 		return overhead + cells*(8*terms+visits)
-	case s.Capacity > 0:
-		return overhead + (jobs+terms)*(length+20)*(2*terms+6)
+	case s.BufferCustomers > 0:
+		return overhead + (customers+terms)*(length+20)*(2*terms+6)
 	}
 	return overhead + (cells+length)*(kernel+atoms+visits+3)
 }

@@ -169,22 +169,22 @@ func (s services) shortest() int {
 }
 
 // mixture overwrites p with the mixture of laws, which is s.laws or s.first,
-// weighted by the visits' jobs. They must not all be 0.
-func (s services) mixture(p pmf, laws []pmf, jobs []float64) pmf {
+// weighted by the visits' customers. They must not all be 0.
+func (s services) mixture(p pmf, laws []pmf, customers []float64) pmf {
 	p = p[:0]
-	total := floats.Sum(jobs)
+	total := floats.Sum(customers)
 	for slot, v := range s.visits {
-		if jobs[slot] > 0 {
-			p = p.plus(jobs[slot]/total, laws[v.law], 0)
+		if customers[slot] > 0 {
+			p = p.plus(customers[slot]/total, laws[v.law], 0)
 		}
 	}
 	return p
 }
 
-// enter adds jobs, spread over the steps from now on, to a calendar.
-func enter(calendar []float64, now int, jobs float64, spread pmf) {
-	if n := min(len(spread), len(calendar)-now); n > 0 && jobs != 0 {
-		floats.AddScaled(calendar[now:now+n], jobs, spread[:n])
+// enter adds customers, spread over the steps from now on, to a calendar.
+func enter(calendar []float64, now int, customers float64, spread pmf) {
+	if n := min(len(spread), len(calendar)-now); n > 0 && customers != 0 {
+		floats.AddScaled(calendar[now:now+n], customers, spread[:n])
 	}
 }
 

@@ -3,9 +3,9 @@ package fluid
 import "gonum.org/v1/gonum/floats"
 
 // priorityEngine is the lattice for a station with priorities. Tier k follows
-// the work of the k highest levels together with the rest of the job in
+// the work of the k highest levels together with the rest of the customer in
 // service, so the last tier is all the work. Every tier is empty just when the
-// station is, and that fixes how many jobs of the levels below it must have
+// station is, and that fixes how many customers of the levels below it must have
 // begun service in a step.
 type priorityEngine struct {
 	*ledger
@@ -42,37 +42,38 @@ func newPriorityEngine(book *ledger) *priorityEngine {
 	return e
 }
 
-// between returns jobs with those outside the levels from first up to, but not
+// between returns customers with those outside the levels from first up to, but not
 // including, end set to 0.
-func (e *priorityEngine) between(first, end int, jobs []float64) []float64 {
+func (e *priorityEngine) between(first, end int, customers []float64) []float64 {
 	for slot, v := range e.station.visits {
 		if e.masked[slot] = 0; v.level >= first && v.level < end {
-			e.masked[slot] = jobs[slot]
+			e.masked[slot] = customers[slot]
 		}
 	}
 	return e.masked
 }
 
-// loadBacklog queues the jobs present at time 0, and starts one of the highest.
+// loadBacklog queues the customers present at time 0, and starts one of the
+// highest.
 func (e *priorityEngine) loadBacklog() {
 	serving := false
 	for level := range e.queues {
 		backlog := e.between(level, level+1, e.number)
-		jobs := floats.Sum(backlog)
-		waiting := jobs
-		if jobs > 0 && !serving {
+		customers := floats.Sum(backlog)
+		waiting := customers
+		if customers > 0 && !serving {
 			serving = true
 			waiting--
 			for k := range level + 1 {
 				e.tiers[k] = e.services.mixture(nil, e.services.first, backlog)
 			}
 			for slot, v := range e.station.visits {
-				enter(e.leave[slot], 0, backlog[slot]/jobs, e.services.first[v.law][1:])
+				enter(e.leave[slot], 0, backlog[slot]/customers, e.services.first[v.law][1:])
 			}
 		}
 		tier := append(pmf(nil), e.tiers[level]...)
 		if waiting > 0 {
-			e.queues[level].join(backlog, waiting/jobs)
+			e.queues[level].join(backlog, waiting/customers)
 			service := e.services.mixture(nil, e.services.laws, backlog)
 			for ; waiting > 0 && e.work.err == nil; waiting-- {
 				tier, e.spare = e.spare.convolution(tier, service, e.work).trimmed(fineTail), tier
@@ -101,8 +102,8 @@ func (e *priorityEngine) advance(arrivals []float64) {
 		}
 		e.tiers[k] = tier
 	}
-	for slot, jobs := range arrivals {
-		e.serve(slot, jobs, e.started[slot], e.services.of(slot))
+	for slot, customers := range arrivals {
+		e.serve(slot, customers, e.started[slot], e.services.of(slot))
 	}
 	if all, room := e.tiers[last], e.station.room()/e.step; float64(len(all)) > room {
 		e.station.overflowed = e.station.overflowed || floats.Sum(all[int(room):]) > 1e-6

@@ -40,8 +40,8 @@ func (e *priorityEngine) waits(level int) []float64 {
 		return waits
 	}
 	spare := 1.0
-	for slot, jobs := range e.overtakers(level, e.steps-1) {
-		spare -= jobs * e.station.visits[slot].mean / e.step
+	for slot, customers := range e.overtakers(level, e.steps-1) {
+		spare -= customers * e.station.visits[slot].mean / e.step
 	}
 	if spare > 1e-9 {
 		return e.lookBack(level, 1, func(cell float64) float64 { return (cell - 0.5) / spare })

@@ -33,7 +33,7 @@ func randomNetwork(seed int, scale float64) fluid.Network {
 	n := fluid.Network{Horizon: 12 * scale}
 	for range 1 + r.IntN(3) {
 		n.Nodes = append(n.Nodes, fluid.Node{
-			Service: service(), Servers: oneOf(r, 0, 0, 0, 2), Capacity: oneOf(r, 0, 0, 9),
+			Service: service(), Servers: oneOf(r, 0, 0, 0, 2), BufferCustomers: oneOf(r, 0, 0, 9),
 			Discipline: oneOf(r, fluid.FIFO, fluid.FIFO, fluid.Priority),
 		})
 	}
@@ -44,11 +44,11 @@ func randomNetwork(seed int, scale float64) fluid.Network {
 			fluid.Steps{Times: times, Values: []float64{rate, 3 * rate, 0}}, fluid.Linear{Times: times, Values: []float64{0, 2 * rate, rate}},
 		)}
 		for range flow.Route {
-			flow.Delays = append(flow.Delays, oneOf(r, 0, 0.001, 1.7)*scale)
+			flow.TravelTimes = append(flow.TravelTimes, oneOf(r, 0, 0.001, 1.7)*scale)
 			flow.Backlog = append(flow.Backlog, oneOf(r, 0, 0, 0, 3))
 			flow.Service = append(flow.Service, oneOf(r, teletraffic.Dist{}, teletraffic.Dist{}, teletraffic.Dist{}, service()))
 		}
-		flow.Delays = flow.Delays[1:]
+		flow.TravelTimes = flow.TravelTimes[1:]
 		n.Flows = append(n.Flows, flow)
 	}
 	return n
@@ -74,13 +74,13 @@ func TestJobsAreConservedAtAnyTimeScale(t *testing.T) {
 			for h, hop := range res.Flows[f].Hops {
 				entered += float64(flow.Backlog[h])
 				left := fluid.Linear{Times: res.Times, Values: hop.Throughput}
-				if got := last(hop.MeanNumber) + last(hop.Lost) + left.Integral(0, n.Horizon); math.Abs(got-entered) > 0.05*entered {
-					t.Errorf("seed %d, flow %d, hop %d: %g jobs entered, but %g are accounted for", seed, f, h, entered, got)
+				if got := last(hop.MeanCustomers) + last(hop.Lost) + left.Integral(0, n.Horizon); math.Abs(got-entered) > 0.05*entered {
+					t.Errorf("seed %d, flow %d, hop %d: %g customers entered, but %g are accounted for", seed, f, h, entered, got)
 				}
-				if h < len(flow.Delays) {
-					entered = left.Integral(0, n.Horizon-flow.Delays[h])
+				if h < len(flow.TravelTimes) {
+					entered = left.Integral(0, n.Horizon-flow.TravelTimes[h])
 				}
-				sameCurve(t, "MeanNumber on a slower clock", slowRes.Flows[f].Hops[h].MeanNumber, hop.MeanNumber, 1e-3)
+				sameCurve(t, "MeanCustomers on a slower clock", slowRes.Flows[f].Hops[h].MeanCustomers, hop.MeanCustomers, 1e-3)
 			}
 		}
 	}
@@ -91,19 +91,19 @@ func TestClassesOnlyShareOutTheTotal(t *testing.T) {
 	for _, method := range methods {
 		for _, service := range []teletraffic.Dist{teletraffic.Constant(0.6), teletraffic.Exponential(0.6)} {
 			n := fluid.Network{Nodes: []fluid.Node{{Service: service}}, Flows: []fluid.Flow{{Rate: wave(1.5)}}, Horizon: 20, Method: method}
-			whole := solve(t, n).Nodes[0].MeanNumber
+			whole := solve(t, n).Nodes[0].MeanCustomers
 			n.Flows = []fluid.Flow{{Rate: wave(0.5), Priority: 2}, {Rate: fluid.Constant(0), Priority: 1}, {Rate: wave(1)}}
 			split := solve(t, n)
 			third := slices.Clone(whole)
 			for i := range third {
 				third[i] /= 3
 			}
-			sameCurve(t, "a third of a class", split.Flows[0].Hops[0].MeanNumber, third, 0.05)
+			sameCurve(t, "a third of a class", split.Flows[0].Hops[0].MeanCustomers, third, 0.05)
 			n.Nodes[0].Discipline = fluid.Priority
 			ranked := solve(t, n) // with exponential service, the lattice against uniformization
-			sameCurve(t, "the total under Priority", ranked.Nodes[0].MeanNumber, whole, 0.1)
-			if idle := slices.Max(split.Flows[1].Hops[0].MeanNumber) + slices.Max(ranked.Flows[1].Hops[0].MeanNumber); idle != 0 {
-				t.Errorf("an idle class has %g jobs", idle)
+			sameCurve(t, "the total under Priority", ranked.Nodes[0].MeanCustomers, whole, 0.1)
+			if idle := slices.Max(split.Flows[1].Hops[0].MeanCustomers) + slices.Max(ranked.Flows[1].Hops[0].MeanCustomers); idle != 0 {
+				t.Errorf("an idle class has %g customers", idle)
 			}
 		}
 	}
@@ -121,7 +121,7 @@ func TestDownstreamLeavesUpstreamAlone(t *testing.T) {
 
 func TestHalvingTheStepQuartersTheError(t *testing.T) {
 	n := fluid.Network{
-		Nodes: []fluid.Node{{Service: teletraffic.Constant(2), Capacity: 2}}, Horizon: 100,
+		Nodes: []fluid.Node{{Service: teletraffic.Constant(2), BufferCustomers: 2}}, Horizon: 100,
 		Flows: []fluid.Flow{{Rate: fluid.Constant(0.5)}},
 	}
 	errorAt := func(step float64) float64 {
@@ -149,8 +149,8 @@ func TestIntegratorsAgree(t *testing.T) {
 	for seed := range *seeds / 2 {
 		n := faster(randomNetwork(seed, 1), []float64{1, 15, 200}[seed%3])
 		for _, flow := range n.Flows {
-			for i, delay := range flow.Delays {
-				flow.Delays[i] = math.Floor(delay) * 1.013
+			for i, delay := range flow.TravelTimes {
+				flow.TravelTimes[i] = math.Floor(delay) * 1.013
 			}
 		}
 		n.Method = fluid.SharmaTipper
@@ -163,7 +163,7 @@ func TestIntegratorsAgree(t *testing.T) {
 			t.Fatalf("seed %d: Stiff is %v and %v", seed, explicit.Stiff, implicit.Stiff)
 		}
 		for i, node := range explicit.Nodes {
-			sameCurve(t, "MeanNumber", implicit.Nodes[i].MeanNumber, node.MeanNumber, 0.5)
+			sameCurve(t, "MeanCustomers", implicit.Nodes[i].MeanCustomers, node.MeanCustomers, 0.5)
 			sameCurve(t, "Lost", implicit.Nodes[i].Lost, node.Lost, 0.5)
 		}
 	}
@@ -180,7 +180,7 @@ func checkRanges(t *testing.T, res fluid.Result) {
 	}
 	for _, node := range res.Nodes {
 		within("a probability", 1, node.Loss, node.Utilisation)
-		within("a count or a rate", math.MaxFloat64, node.MeanNumber, node.Lost, node.Throughput)
+		within("a count or a rate", math.MaxFloat64, node.MeanCustomers, node.Lost, node.Throughput)
 		within("a wait", math.Inf(1), node.MeanWait)
 	}
 	for _, flow := range res.Flows {
@@ -203,12 +203,12 @@ func spoil(r *rand.Rand, n *fluid.Network) {
 		func() { node.Service = teletraffic.Gamma(1, x) },
 		func() { node.Arrivals = teletraffic.Moments(1, x) },
 		func() { node.Servers = count },
-		func() { node.Capacity = count },
+		func() { node.BufferCustomers = count },
 		func() { flow.Rate = fluid.Constant(x) },
 		func() { flow.Rate = fluid.Sinusoid{Mean: 1, Amplitude: 1, Period: x} },
 		func() { flow.Rate = fluid.Linear{Times: []float64{0, x}, Values: []float64{x, 1}} },
 		func() { flow.Rate = fluid.Func{F: func(t float64) float64 { return x * t }} },
-		func() { flow.Delays = slices.Repeat([]float64{x}, len(flow.Delays)) },
+		func() { flow.TravelTimes = slices.Repeat([]float64{x}, len(flow.TravelTimes)) },
 		func() { flow.Service[0] = teletraffic.Uniform(0, x) },
 		func() { flow.Backlog[0] = count },
 		func() { flow.Route[0] = count },

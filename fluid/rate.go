@@ -7,23 +7,30 @@ import (
 )
 
 // Rate is a function of time that is never negative: a [Constant], [Sinusoid],
-// [Steps], [Linear] or [Func]. All are plain data and safe to share. Methods
-// other than Validate are meaningful only for a valid Rate, and for times
-// 0 <= from <= to.
+// [Steps], [Linear] or [Func]. No other package can add to these, and the
+// interface may gain methods; for a shape of your own, use Func.
+//
+// All are plain data and safe to share. Methods other than Validate are
+// meaningful only for a valid Rate, and for times 0 <= from <= to.
 type Rate interface {
 	// At returns the value at time t. At a jump it is the new value.
 	At(t float64) float64
 	// Integral returns the area under the rate between two times.
 	Integral(from, to float64) float64
-	// Max returns an upper bound on the rate between two times, ends included.
-	Max(from, to float64) float64
 	// Breakpoints returns the times at which the rate may jump or turn a
 	// corner, in rising order.
 	Breakpoints() []float64
+	// Curved reports whether the rate may bend between its breakpoints.
+	Curved() bool
+	// Cycle returns the time after which the rate repeats, or +Inf if it is not
+	// known to rise and fall in cycles.
+	Cycle() float64
 	// Validate reports the first fault in the rate's fields.
 	Validate() error
 
-	isRate()
+	// knownPeak returns an upper bound on the rate from time 0 to end, or 0 if
+	// only calling it can tell.
+	knownPeak(end float64) float64
 }
 
 // Constant is a rate that never changes.
@@ -35,11 +42,14 @@ func (c Constant) At(float64) float64 { return float64(c) }
 // Integral returns the area under the rate between two times.
 func (c Constant) Integral(from, to float64) float64 { return float64(c) * (to - from) }
 
-// Max returns the constant.
-func (c Constant) Max(_, _ float64) float64 { return float64(c) }
-
 // Breakpoints returns nil.
 func (Constant) Breakpoints() []float64 { return nil }
+
+// Curved returns false.
+func (Constant) Curved() bool { return false }
+
+// Cycle returns +Inf.
+func (Constant) Cycle() float64 { return math.Inf(1) }
 
 // Sinusoid is the rate Mean + Amplitude * sin(2 pi t / Period + Phase).
 type Sinusoid struct {
@@ -70,11 +80,14 @@ func (s Sinusoid) Integral(from, to float64) float64 {
 	return (to - from) * (s.Mean + s.Amplitude*damping*math.Sin(s.angle(from/2+to/2)))
 }
 
-// Max returns the height of the crests, whatever the times.
-func (s Sinusoid) Max(_, _ float64) float64 { return s.Mean + math.Abs(s.Amplitude) }
-
 // Breakpoints returns nil.
 func (Sinusoid) Breakpoints() []float64 { return nil }
+
+// Curved returns true.
+func (Sinusoid) Curved() bool { return true }
+
+// Cycle returns Period.
+func (s Sinusoid) Cycle() float64 { return s.Period }
 
 // Steps is a rate that is Values[i] from Times[i] on, and 0 before Times[0].
 type Steps struct {
@@ -100,11 +113,14 @@ func (s Steps) Integral(from, to float64) float64 {
 	return piecewise(s.Times, from, to, func(a, b float64) float64 { return (b - a) * s.At(a) })
 }
 
-// Max returns the greatest value between two times.
-func (s Steps) Max(from, to float64) float64 { return highest(s.At, s.Times, from, to) }
-
 // Breakpoints returns a copy of Times.
 func (s Steps) Breakpoints() []float64 { return slices.Clone(s.Times) }
+
+// Curved returns false.
+func (Steps) Curved() bool { return false }
+
+// Cycle returns +Inf.
+func (Steps) Cycle() float64 { return math.Inf(1) }
 
 // Linear is a rate that runs straight from each point (Times[i], Values[i]) to
 // the next, and is level before the first and after the last.
@@ -134,11 +150,14 @@ func (l Linear) Integral(from, to float64) float64 {
 	return piecewise(l.Times, from, to, func(a, b float64) float64 { return (b - a) * l.At(a/2+b/2) })
 }
 
-// Max returns the greatest value between two times.
-func (l Linear) Max(from, to float64) float64 { return highest(l.At, l.Times, from, to) }
-
 // Breakpoints returns a copy of Times.
 func (l Linear) Breakpoints() []float64 { return slices.Clone(l.Times) }
+
+// Curved returns false.
+func (Linear) Curved() bool { return false }
+
+// Cycle returns +Inf.
+func (Linear) Cycle() float64 { return math.Inf(1) }
 
 // Func is a rate that the caller computes. It has no JSON form.
 type Func struct {
@@ -149,9 +168,6 @@ type Func struct {
 	// corner. A pulse that is not listed may be missed if it is shorter than a
 	// 200th of the horizon.
 	Breaks []float64
-	// Peak is an upper bound on F, or 0 if none is known. Solve needs none, but
-	// a simulator does.
-	Peak float64
 }
 
 // At returns F(t).
@@ -166,22 +182,20 @@ func (f Func) Integral(from, to float64) float64 {
 	})
 }
 
-// Max returns Peak, or +Inf if that is 0.
-func (f Func) Max(_, _ float64) float64 {
-	if f.Peak == 0 {
-		return math.Inf(1)
-	}
-	return f.Peak
-}
-
 // Breakpoints returns a copy of Breaks.
 func (f Func) Breakpoints() []float64 { return slices.Clone(f.Breaks) }
 
-func (Constant) isRate() {}
-func (Sinusoid) isRate() {}
-func (Steps) isRate()    {}
-func (Linear) isRate()   {}
-func (Func) isRate()     {}
+// Curved returns true.
+func (Func) Curved() bool { return true }
+
+// Cycle returns +Inf.
+func (Func) Cycle() float64 { return math.Inf(1) }
+
+func (c Constant) knownPeak(float64) float64   { return float64(c) }
+func (s Sinusoid) knownPeak(float64) float64   { return s.Mean + math.Abs(s.Amplitude) }
+func (s Steps) knownPeak(end float64) float64  { return highest(s.At, s.Times, end) }
+func (l Linear) knownPeak(end float64) float64 { return highest(l.At, l.Times, end) }
+func (Func) knownPeak(float64) float64         { return 0 }
 
 // piecewise adds up area over the pieces into which breaks cut an interval.
 func piecewise(breaks []float64, from, to float64, area func(a, b float64) float64) float64 {
@@ -193,11 +207,12 @@ func piecewise(breaks []float64, from, to float64, area func(a, b float64) float
 	return sum + area(from, to)
 }
 
-// highest returns the greatest value of a rate that is monotone between breaks.
-func highest(at func(float64) float64, breaks []float64, from, to float64) float64 {
-	top := max(at(from), at(to))
-	for i := reached(breaks, from); i < len(breaks) && breaks[i] < to; i++ {
-		top = max(top, at(breaks[i]))
+// highest returns the greatest value until end of a rate that is monotone
+// between breaks.
+func highest(at func(float64) float64, breaks []float64, end float64) float64 {
+	top := max(at(0), at(end))
+	for _, t := range breaks[:reached(breaks, end)] {
+		top = max(top, at(t))
 	}
 	return top
 }

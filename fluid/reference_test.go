@@ -29,8 +29,8 @@ type scenario struct {
 			Value, Mean, Amplitude, Omega, Phase float64
 			Times, Values                        []float64
 		}
-		Route  []int
-		Delays []float64 `json:"link_delays"`
+		Route       []int
+		TravelTimes []float64 `json:"link_delays"`
 	}
 	AccurateMethod string `json:"accurate_method"`
 	Series         []series
@@ -58,13 +58,13 @@ func (s scenario) network(t *testing.T) fluid.Network {
 			t.Fatalf("unknown service distribution %q", node.Law)
 		}
 		n.Nodes = append(n.Nodes, fluid.Node{
-			Service: service, Servers: node.Servers, Capacity: node.Capacity,
+			Service: service, Servers: node.Servers, BufferCustomers: node.Capacity,
 			Discipline: fluid.Discipline(strings.TrimPrefix(node.Discipline, "fifo")),
 		})
 	}
 	for i, flow := range s.Flows {
 		r := flow.Rate
-		n.Flows = append(n.Flows, fluid.Flow{Route: flow.Route, Delays: flow.Delays, Priority: i, Rate: map[string]fluid.Rate{
+		n.Flows = append(n.Flows, fluid.Flow{Route: flow.Route, TravelTimes: flow.TravelTimes, Priority: i, Rate: map[string]fluid.Rate{
 			"constant": fluid.Constant(r.Value),
 			"sinusoid": fluid.Sinusoid{Mean: r.Mean, Amplitude: r.Amplitude, Period: 2 * math.Pi / r.Omega, Phase: r.Phase},
 			"steps":    fluid.Steps{Times: r.Times, Values: r.Values},
@@ -77,11 +77,11 @@ func (s scenario) network(t *testing.T) fluid.Network {
 // in returns the curve of a result that the series describes.
 func (s series) in(t *testing.T, res fluid.Result) []float64 {
 	node := res.Nodes[s.Node]
-	number, wait, lost := node.MeanNumber, node.MeanWait, node.Lost
+	number, wait, lost := node.MeanCustomers, node.MeanWait, node.Lost
 	if s.Flow != nil {
 		for _, hop := range res.Flows[*s.Flow].Hops {
 			if hop.Node == s.Node {
-				number, wait, lost = hop.MeanNumber, hop.MeanWait, hop.Lost
+				number, wait, lost = hop.MeanCustomers, hop.MeanWait, hop.Lost
 			}
 		}
 	}

@@ -2,8 +2,8 @@ package fluid
 
 import "gonum.org/v1/gonum/floats"
 
-// residualEngine is the lattice for a FIFO station with a Capacity and service
-// times that vary. Work no longer tells how many jobs there are, so it follows
+// residualEngine is the lattice for a FIFO station with a buffer limit and service
+// times that vary. Work no longer tells how many customers there are, so it follows
 // their number together with the rest of the service in progress. A step is
 // half its arrivals, then its service, then the other half.
 type residualEngine struct {
@@ -11,9 +11,9 @@ type residualEngine struct {
 	services services
 	queue    cohorts
 	idle     float64
-	rows     []pmf // rows[n][r]: n jobs wait, and the service has r steps to run
+	rows     []pmf // rows[n][r]: n customers wait, and the service has r steps to run
 	width    int   // of each row
-	service  pmf   // of the jobs now at the head of the queue
+	service  pmf   // of the customers now at the head of the queue
 	counts   pmf
 	started  []float64 // by visit, in this step
 	waiting  []float64 // by visit
@@ -32,14 +32,14 @@ func newResidualEngine(book *ledger) *residualEngine {
 		e.width = max(e.width, len(e.services.of(slot))+2)
 	}
 	e.service = append(e.service, e.services.of(0)...)
-	if jobs := floats.Sum(e.number); jobs > 0 {
+	if customers := floats.Sum(e.number); customers > 0 {
 		e.idle = 0
-		e.row(int(jobs)-1).plus(1, e.services.mixture(nil, e.services.first, e.number), 0)
-		e.queue.join(e.number, 1-1/jobs)
+		e.row(int(customers)-1).plus(1, e.services.mixture(nil, e.services.first, e.number), 0)
+		e.queue.join(e.number, 1-1/customers)
 		e.service = e.services.mixture(e.service, e.services.laws, e.number)
 		for slot, v := range book.station.visits {
-			enter(e.leave[slot], 0, v.backlog/jobs, e.services.first[v.law][1:])
-			e.waiting[slot] = v.backlog * (1 - 1/jobs)
+			enter(e.leave[slot], 0, v.backlog/customers, e.services.first[v.law][1:])
+			e.waiting[slot] = v.backlog * (1 - 1/customers)
 		}
 	}
 	return e
@@ -77,12 +77,12 @@ func (e *residualEngine) advance(arrivals []float64) {
 	clear(e.started)
 	e.queue.join(arrivals, admitted)
 	e.queue.take(e.starts, e.started)
-	for slot, jobs := range arrivals {
-		if jobs > 0 {
-			e.lost[slot] += jobs / offered * lost
+	for slot, customers := range arrivals {
+		if customers > 0 {
+			e.lost[slot] += customers / offered * lost
 		}
-		e.waiting[slot] += jobs*admitted - e.started[slot]
-		e.serve(slot, jobs*admitted, e.started[slot], e.services.of(slot))
+		e.waiting[slot] += customers*admitted - e.started[slot]
+		e.serve(slot, customers*admitted, e.started[slot], e.services.of(slot))
 	}
 	if len(e.services.laws) > 1 && floats.Sum(e.started) > tiny {
 		e.service = e.services.mixture(e.service, e.services.laws, e.started)
@@ -92,7 +92,7 @@ func (e *residualEngine) advance(arrivals []float64) {
 // arrive admits half a step's arrivals, and returns the number lost. A service
 // that they begin is lengthened by shift steps.
 func (e *residualEngine) arrive(shift int) (lost float64) {
-	full := e.station.Capacity - 1
+	full := e.station.BufferCustomers - 1
 	for n := len(e.rows) - 1; n >= 0; n-- {
 		row := e.rows[n]
 		mass, stay := floats.Sum(row), e.counts[0]
@@ -140,15 +140,15 @@ func (e *residualEngine) complete() {
 
 func (e *residualEngine) record(i int, weight float64) {
 	mean := e.step * (e.service.meanWork() + (1-e.service[0])/2)
-	if jobs := floats.Sum(e.waiting); jobs > 1e-9 {
+	if customers := floats.Sum(e.waiting); customers > 1e-9 {
 		mean = 0
 		for slot, v := range e.station.visits {
-			mean += e.waiting[slot] / jobs * v.mean
+			mean += e.waiting[slot] / customers * v.mean
 		}
 	}
 	admitted, wait := e.idle, 0.0
 	for n, row := range e.rows {
-		if mass := floats.Sum(row); n < e.station.Capacity-1 {
+		if mass := floats.Sum(row); n < e.station.BufferCustomers-1 {
 			admitted += mass
 			wait += e.step*row.meanWork() + mass*float64(n)*mean
 		} else {
@@ -158,7 +158,7 @@ func (e *residualEngine) record(i int, weight float64) {
 	if admitted > 0 {
 		wait /= admitted
 	} else {
-		wait = float64(e.station.Capacity-1) * mean
+		wait = float64(e.station.BufferCustomers-1) * mean
 	}
 	e.station.utilisation[i] += weight * (1 - e.idle)
 	for slot, v := range e.station.visits {

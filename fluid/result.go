@@ -22,7 +22,7 @@ type Result struct {
 	Method Method
 	// Exact reports that the only error is that of the time step. It is false
 	// if any node feeds another, is solved by [SharmaTipper], or has to estimate
-	// how its jobs divide among flows.
+	// how its customers divide among flows.
 	Exact bool
 	// Stiff reports that the equations of [SharmaTipper] went to the implicit
 	// integrator, as the horizon spans too many service times for another.
@@ -37,16 +37,16 @@ type NodeResult struct {
 	Method Method
 	// Step is its time step, or 0 if that varied.
 	Step float64
-	// MeanNumber is the number of jobs present, counting those in service.
-	MeanNumber []float64
+	// MeanCustomers is the number of customers present, counting those in service.
+	MeanCustomers []float64
 	// Utilisation is the share of the servers that are busy.
 	Utilisation []float64
-	// Throughput is the number of jobs that finish service per unit time. If
+	// Throughput is the number of customers that finish service per unit time. If
 	// the node starts with a backlog, [Lattice] averages it over a service time.
 	Throughput []float64
 	// Loss is the probability that an arrival finds the node full.
 	Loss []float64
-	// Lost is the number of jobs refused since time 0.
+	// Lost is the number of customers refused since time 0.
 	Lost []float64
 	// MeanWait is the wait of an arrival that is admitted, without its own
 	// service. Where flows differ, as under Priority, it is the longest.
@@ -58,16 +58,16 @@ type FlowResult struct {
 	Name string
 	// Hops follow the flow's route.
 	Hops []HopResult
-	// MeanSojourn is the time that a job which enters now, and is not lost,
-	// takes to leave the last node: waits, services and Delays. It meets each
+	// MeanSojourn is the time that a customer which enters now, and is not lost,
+	// takes to leave the last node: waits, services and TravelTimes. It meets each
 	// node's wait as of its mean time of arrival there, or as of the horizon if
 	// that is earlier.
 	MeanSojourn []float64
-	// Throughput is the number of jobs that leave the last node per unit time.
+	// Throughput is the number of customers that leave the last node per unit time.
 	Throughput []float64
-	// Loss is the probability that a job which enters now is lost on the way.
+	// Loss is the probability that a customer which enters now is lost on the way.
 	Loss []float64
-	// Lost is the number of jobs refused since time 0, at all nodes.
+	// Lost is the number of customers refused since time 0, at all nodes.
 	Lost []float64
 }
 
@@ -75,17 +75,17 @@ type FlowResult struct {
 type HopResult struct {
 	// Node is the node's index.
 	Node int
-	// MeanNumber is the number of the flow's jobs present, counting those in
+	// MeanCustomers is the number of the flow's customers present, counting those in
 	// service.
-	MeanNumber []float64
+	MeanCustomers []float64
 	// Throughput is the number that finish service per unit time.
 	Throughput []float64
 	// Lost is the number refused since time 0.
 	Lost []float64
-	// MeanWait is the wait of a job that arrives at this node now and is
+	// MeanWait is the wait of a customer that arrives at this node now and is
 	// admitted, without its own service. Under Priority it depends on later
 	// arrivals, whose rates are taken to stay as they are at the horizon; it is
-	// +Inf if they would shut the job out for good.
+	// +Inf if they would shut the customer out for good.
 	MeanWait []float64
 }
 
@@ -166,10 +166,10 @@ func (r report) pick(curve []float64) []float64 { return r.add(r.zeros(), curve)
 func (r report) node(s *station) NodeResult {
 	res := NodeResult{
 		Name: s.Name, Method: s.method, Step: s.step, Utilisation: r.pick(s.utilisation), Loss: r.pick(s.loss),
-		MeanNumber: r.zeros(), Throughput: r.zeros(), Lost: r.zeros(), MeanWait: r.zeros(),
+		MeanCustomers: r.zeros(), Throughput: r.zeros(), Lost: r.zeros(), MeanWait: r.zeros(),
 	}
 	for _, v := range s.visits {
-		r.add(res.MeanNumber, v.number)
+		r.add(res.MeanCustomers, v.number)
 		r.add(res.Throughput, v.throughput)
 		r.add(res.Lost, v.lost)
 		for i, pick := range r.picks {
@@ -186,13 +186,13 @@ func (r report) flow(name string, route []*visit) FlowResult {
 	}
 	for _, v := range route {
 		res.Hops = append(res.Hops, HopResult{
-			Node: v.station.index, MeanNumber: r.pick(v.number), Throughput: r.pick(v.throughput),
+			Node: v.station.index, MeanCustomers: r.pick(v.number), Throughput: r.pick(v.throughput),
 			Lost: r.pick(v.lost), MeanWait: r.pick(v.wait),
 		})
 		r.add(res.Lost, v.lost)
 		for i, pick := range r.picks {
 			arrival := r.times[pick] + res.MeanSojourn[i] + v.delay
-			if v.station.Capacity > 0 {
+			if v.station.BufferCustomers > 0 {
 				res.Loss[i] += (1 - res.Loss[i]) * min(1, r.at(v.station.loss, pick, arrival))
 			}
 			res.MeanSojourn[i] += v.delay + r.at(v.wait, pick, arrival) + v.mean

@@ -13,19 +13,19 @@ import (
 	"github.com/teletraffic/teletraffic/fluid"
 )
 
-// job is a customer of the simulator below, due to arrive or leave at a time.
-type job struct {
+// customer is a customer of the simulator below, due to arrive or leave at a time.
+type customer struct {
 	time, entered float64
 	flow, hop     int
 	leaving       bool
 }
 
-type agenda []job
+type agenda []customer
 
 func (a agenda) Len() int           { return len(a) }
 func (a agenda) Less(i, j int) bool { return a[i].time < a[j].time }
 func (a agenda) Swap(i, j int)      { a[i], a[j] = a[j], a[i] }
-func (a *agenda) Push(j any)        { *a = append(*a, j.(job)) }
+func (a *agenda) Push(j any)        { *a = append(*a, j.(customer)) }
 func (a *agenda) Pop() any {
 	last := (*a)[len(*a)-1]
 	*a = (*a)[:len(*a)-1]
@@ -37,13 +37,13 @@ type simulator struct {
 	fluid.Network
 	rng     *rand.Rand
 	agenda  agenda
-	queues  [][]job
+	queues  [][]customer
 	busy    []int
 	present [][]float64 // by flow and hop
 
 	number           [][][]float64 // by flow, hop and time: the mean over the runs
 	lost             [][]float64   // by flow and time
-	sojourn, crossed [][]float64   // by flow and the time nearest to the job's entry
+	sojourn, crossed [][]float64   // by flow and the time nearest to the customer's entry
 }
 
 const simulatedTimes = 41
@@ -76,7 +76,7 @@ func (s *simulator) run(weight float64) {
 	s.start()
 	for i, t := range s.Times {
 		for len(s.agenda) > 0 && s.agenda[0].time <= t {
-			if j := heap.Pop(&s.agenda).(job); j.leaving {
+			if j := heap.Pop(&s.agenda).(customer); j.leaving {
 				s.leave(j)
 			} else if !s.arrive(j) {
 				for later := i; later < simulatedTimes; later++ {
@@ -85,47 +85,47 @@ func (s *simulator) run(weight float64) {
 			}
 		}
 		for f, hops := range s.present {
-			for hop, jobs := range hops {
-				s.number[f][hop][i] += weight * jobs
+			for hop, customers := range hops {
+				s.number[f][hop][i] += weight * customers
 			}
 		}
 	}
 }
 
 func (s *simulator) start() {
-	s.agenda, s.queues, s.busy, s.present = s.agenda[:0], make([][]job, len(s.Nodes)), make([]int, len(s.Nodes)), nil
-	var backlog []job
+	s.agenda, s.queues, s.busy, s.present = s.agenda[:0], make([][]customer, len(s.Nodes)), make([]int, len(s.Nodes)), nil
+	var backlog []customer
 	for f, flow := range s.Flows {
 		s.present = append(s.present, make([]float64, len(flow.Route)))
-		peak := flow.Rate.Max(0, s.Horizon)
+		peak := fluid.KnownPeak(flow.Rate, s.Horizon)
 		for t := s.rng.ExpFloat64() / peak; t < s.Horizon; t += s.rng.ExpFloat64() / peak {
 			if s.rng.Float64()*peak < flow.Rate.At(t) {
-				heap.Push(&s.agenda, job{time: t, entered: t, flow: f})
+				heap.Push(&s.agenda, customer{time: t, entered: t, flow: f})
 			}
 		}
-		for hop, jobs := range flow.Backlog {
-			backlog = append(backlog, slices.Repeat([]job{{entered: -1, flow: f, hop: hop}}, jobs)...)
+		for hop, customers := range flow.Backlog {
+			backlog = append(backlog, slices.Repeat([]customer{{entered: -1, flow: f, hop: hop}}, customers)...)
 		}
 	}
 	s.rng.Shuffle(len(backlog), func(i, j int) { backlog[i], backlog[j] = backlog[j], backlog[i] })
-	slices.SortStableFunc(backlog, func(a, b job) int { return s.rank(a) - s.rank(b) })
+	slices.SortStableFunc(backlog, func(a, b customer) int { return s.rank(a) - s.rank(b) })
 	for _, j := range backlog {
 		s.arrive(j)
 	}
 }
 
-func (s *simulator) node(j job) int { return s.Flows[j.flow].Route[j.hop] }
+func (s *simulator) node(j customer) int { return s.Flows[j.flow].Route[j.hop] }
 
-func (s *simulator) rank(j job) int {
+func (s *simulator) rank(j customer) int {
 	if s.Nodes[s.node(j)].Discipline == fluid.Priority {
 		return s.Flows[j.flow].Priority
 	}
 	return 0
 }
 
-func (s *simulator) arrive(j job) bool {
+func (s *simulator) arrive(j customer) bool {
 	at := s.node(j)
-	if limit := s.Nodes[at].Capacity; limit > 0 && s.busy[at]+len(s.queues[at]) == limit {
+	if limit := s.Nodes[at].BufferCustomers; limit > 0 && s.busy[at]+len(s.queues[at]) == limit {
 		return false
 	}
 	s.present[j.flow][j.hop]++
@@ -152,14 +152,14 @@ func (s *simulator) serve(at int, now float64) {
 	heap.Push(&s.agenda, j)
 }
 
-func (s *simulator) leave(j job) {
+func (s *simulator) leave(j customer) {
 	at, flow := s.node(j), s.Flows[j.flow]
 	s.present[j.flow][j.hop]--
 	s.busy[at]--
 	s.serve(at, j.time)
 	if j.hop+1 < len(flow.Route) {
-		if flow.Delays != nil {
-			j.time += flow.Delays[j.hop]
+		if flow.TravelTimes != nil {
+			j.time += flow.TravelTimes[j.hop]
 		}
 		j.hop, j.leaving = j.hop+1, false
 		heap.Push(&s.agenda, j)
@@ -198,14 +198,14 @@ func TestAgainstSimulation(t *testing.T) {
 			{Rate: wave(0.5), Route: one, Priority: 1},
 			{Rate: fluid.Constant(0.5), Route: one, Priority: 1},
 		}, 6},
-		{"buffer with varying service", nodes{{Service: teletraffic.Uniform(0, 1.1), Capacity: 5}}, flows{
+		{"buffer with varying service", nodes{{Service: teletraffic.Uniform(0, 1.1), BufferCustomers: 5}}, flows{
 			{Rate: wave(1.8), Route: one, Backlog: []int{5}},
 		}, 3},
-		{"buffer with own service times", nodes{{Capacity: 8}}, flows{
+		{"buffer with own service times", nodes{{BufferCustomers: 8}}, flows{
 			{Rate: wave(1.2), Route: one, Service: dists{packets}},
 			{Rate: fluid.Constant(1.5), Route: one, Service: dists{fixed(0.2)}},
 		}, 6},
-		{"fixed service, buffer and backlog", nodes{{Service: fixed(0.537), Capacity: 4}}, flows{
+		{"fixed service, buffer and backlog", nodes{{Service: fixed(0.537), BufferCustomers: 4}}, flows{
 			{Rate: wave(1), Route: one, Backlog: []int{1}},
 			{Rate: fluid.Constant(0.8), Route: one, Backlog: []int{3}},
 		}, 3},
@@ -218,9 +218,9 @@ func TestAgainstSimulation(t *testing.T) {
 			{Rate: fluid.Constant(0.7), Route: []int{1, 0}},
 		}, 6},
 		{"fast link into slow", nodes{{Service: fixed(0.11)}, {Service: fixed(0.5)}}, flows{
-			{Rate: wave(1.4), Route: []int{0, 1}, Delays: []float64{0.77}},
+			{Rate: wave(1.4), Route: []int{0, 1}, TravelTimes: []float64{0.77}},
 		}, 3},
-		{"priorities and a buffer, by the equations", nodes{{Service: fixed(0.5), Capacity: 6, Discipline: fluid.Priority}}, flows{
+		{"priorities and a buffer, by the equations", nodes{{Service: fixed(0.5), BufferCustomers: 6, Discipline: fluid.Priority}}, flows{
 			{Rate: wave(0.8), Route: one},
 			{Rate: fluid.Constant(1), Route: one, Priority: 1},
 		}, 25},
@@ -240,10 +240,10 @@ func TestAgainstSimulation(t *testing.T) {
 			}
 			for f, flow := range res.Flows {
 				for hop, got := range flow.Hops {
-					compare("MeanNumber", f, got.MeanNumber, sim.number[f][hop])
+					compare("MeanCustomers", f, got.MeanCustomers, sim.number[f][hop])
 				}
 				compare("Lost", f, flow.Lost, sim.lost[f])
-				// The simulated sojourns are binned, and later jobs may not finish.
+				// The simulated sojourns are binned, and later customers may not finish.
 				compare("MeanSojourn", f, []float64{floats.Sum(flow.MeanSojourn[1:12])}, []float64{floats.Sum(sim.sojourn[f][1:12])})
 			}
 		})

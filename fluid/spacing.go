@@ -6,19 +6,19 @@ import (
 	"github.com/teletraffic/teletraffic"
 )
 
-// shadow is the queue that the jobs from one upstream node would form by
+// shadow is the queue that the customers from one upstream node would form by
 // themselves if they were Poisson. They have in truth been spaced out already,
 // so that much queueing is taken off what the station reports.
 type shadow struct {
 	*workload
 	kernel   *kernel
-	slots    []int // of the sender's jobs, among the station's visits
+	slots    []int // of the sender's customers, among the station's visits
 	arrivals []float64
 }
 
-// spaced reports whether jobs from sender get the spacing correction.
+// spaced reports whether customers from sender get the spacing correction.
 func (s *station) spaced(sender *station) bool {
-	return s.method == Lattice && s.fixed() && sender.fixed() && s.levels == 1 && s.Capacity == 0
+	return s.method == Lattice && s.fixed() && sender.fixed() && s.levels == 1 && s.BufferCustomers == 0
 }
 
 func newShadows(book *ledger) (shadows []*shadow) {
@@ -55,8 +55,8 @@ func (s *shadow) advance(arrivals []float64) {
 }
 
 // correctSpacing takes the shadows' queues off the curves at time index i. Each
-// is shared out according to whose job is in service: while it is another
-// flow's, the spaced jobs do bunch up, and that flow has the benefit.
+// is shared out according to whose customer is in service: while it is another
+// flow's, the spaced customers do bunch up, and that flow has the benefit.
 func (e *fifoEngine) correctSpacing(i int, weight, wait float64) {
 	n := len(e.number)
 	e.scratch = e.scratch.zeroed(3 * n)
@@ -87,8 +87,9 @@ func (e *fifoEngine) correctSpacing(i int, weight, wait float64) {
 	}
 }
 
-// hastenDepartures adds to the reported throughput the jobs that the correction
-// took off the queue, which must have left, so that the curves balance.
+// hastenDepartures adds to the reported throughput the customers that the
+// correction took off the queue, which must have left, so that the curves
+// balance.
 func (e *fifoEngine) hastenDepartures(times []float64) {
 	horizon := times[len(times)-1]
 	reach := horizon / (defaultTimes - 1)

@@ -95,7 +95,7 @@ func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (f
 		o.room += p * float64(states-1-j)
 		lost += p * excess[states-max(j, 1)]
 	}
-	logLost := math.Log(lost) // jobs lost per service
+	logLost := math.Log(lost) // customers lost per service
 	if last := left[states-1]; capacity > states && last < 1e-280 {
 		o.room, logLost = o.room+float64(capacity-states), logFloor
 	} else if capacity > states {

@@ -76,7 +76,7 @@ func TestPollaczekKhinchineAndCobham(t *testing.T) {
 						}
 						near(t, "MeanWait", last(flow.Hops[0].MeanWait), wait, tolerance)
 						near(t, "MeanSojourn", last(flow.MeanSojourn), wait+mean, tolerance)
-						near(t, "MeanNumber", last(flow.Hops[0].MeanNumber), rates[k]*(wait+mean), tolerance)
+						near(t, "MeanCustomers", last(flow.Hops[0].MeanCustomers), rates[k]*(wait+mean), tolerance)
 						near(t, "Throughput", last(flow.Throughput), rates[k], tolerance)
 					}
 				})
@@ -106,11 +106,11 @@ func TestBirthAndDeath(t *testing.T) {
 		}
 		mean, loss := birthDeath(c.erlangs, c.servers, states)
 		settle(t, fluid.Network{
-			Nodes: []fluid.Node{{Service: teletraffic.Exponential(0.25), Servers: c.servers, Capacity: c.capacity}},
+			Nodes: []fluid.Node{{Service: teletraffic.Exponential(0.25), Servers: c.servers, BufferCustomers: c.capacity}},
 			Flows: []fluid.Flow{{Rate: fluid.Constant(4 * c.erlangs)}},
 		}, func(t *testing.T, res fluid.Result, _ float64) {
 			node, carried := res.Nodes[0], c.erlangs*(1-loss)
-			near(t, "MeanNumber", last(node.MeanNumber), mean, 1e-5)
+			near(t, "MeanCustomers", last(node.MeanCustomers), mean, 1e-5)
 			near(t, "1 + Loss", 1+last(res.Flows[0].Loss), 1+loss, 1e-5)
 			near(t, "Utilisation", last(node.Utilisation), carried/float64(c.servers), 1e-5)
 			near(t, "MeanSojourn", last(res.Flows[0].MeanSojourn), mean/(4*carried), 1e-5)
@@ -127,11 +127,11 @@ func TestTwoPlaces(t *testing.T) {
 		loss := 1 - 1/(empty+load)
 		mean := (1-empty)*(1-loss) + 2*loss
 		settle(t, fluid.Network{
-			Nodes: []fluid.Node{{Service: teletraffic.Table(values, []float64{1, 1}), Capacity: 2}},
+			Nodes: []fluid.Node{{Service: teletraffic.Table(values, []float64{1, 1}), BufferCustomers: 2}},
 			Flows: []fluid.Flow{{Rate: fluid.Constant(rate)}},
 		}, func(t *testing.T, res fluid.Result, tolerance float64) {
 			near(t, "Loss", last(res.Nodes[0].Loss), loss, tolerance)
-			near(t, "MeanNumber", last(res.Nodes[0].MeanNumber), mean, tolerance)
+			near(t, "MeanCustomers", last(res.Nodes[0].MeanCustomers), mean, tolerance)
 			near(t, "MeanSojourn", last(res.Flows[0].MeanSojourn), mean/(rate*(1-loss)), tolerance)
 		})
 	}
@@ -145,10 +145,10 @@ func TestLongBuffersKeepTinyLosses(t *testing.T) {
 		for _, load := range []float64{0.9, 0.999, 1.01} {
 			mean, loss := birthDeath(load, 1, 800)
 			res := solve(t, fluid.Network{
-				Nodes: []fluid.Node{{Service: *service, Capacity: 800}},
+				Nodes: []fluid.Node{{Service: *service, BufferCustomers: 800}},
 				Flows: []fluid.Flow{{Rate: fluid.Constant(load)}}, Horizon: 1e10,
 			})
-			near(t, "MeanNumber", last(res.Nodes[0].MeanNumber), mean, 1e-4)
+			near(t, "MeanCustomers", last(res.Nodes[0].MeanCustomers), mean, 1e-4)
 			near(t, "Loss", last(res.Nodes[0].Loss), loss, tolerance)
 		}
 	}
@@ -182,7 +182,7 @@ func TestJacksonCycle(t *testing.T) {
 	settle(t, fluid.Network{
 		Nodes: []fluid.Node{{Service: service}, {Service: service.Scale(0.7)}},
 		Flows: []fluid.Flow{
-			{Rate: fluid.Constant(0.3), Route: []int{0, 1, 0}, Delays: []float64{0, 1.3}},
+			{Rate: fluid.Constant(0.3), Route: []int{0, 1, 0}, TravelTimes: []float64{0, 1.3}},
 			{Rate: fluid.Constant(0.4), Route: []int{1, 0}},
 		},
 	}, func(t *testing.T, res fluid.Result, _ float64) {
@@ -190,14 +190,15 @@ func TestJacksonCycle(t *testing.T) {
 	})
 }
 
-// In equilibrium, jobs that have just left an equal link never queue by themselves.
+// In equilibrium, customers that have just left an equal link never queue by
+// themselves.
 func TestSpacingRemovesQueueBehindEqualLink(t *testing.T) {
 	link := fluid.Node{Service: teletraffic.Constant(0.5)}
 	res := solve(t, fluid.Network{
 		Nodes: []fluid.Node{link, link}, Horizon: 100,
 		Flows: []fluid.Flow{{Rate: fluid.Constant(1.2), Route: []int{0, 1}}},
 	})
-	near(t, "MeanNumber", last(res.Nodes[1].MeanNumber), 0.6, 1e-4)
+	near(t, "MeanCustomers", last(res.Nodes[1].MeanCustomers), 0.6, 1e-4)
 	near(t, "MeanSojourn", last(res.Flows[0].MeanSojourn), 1+0.375, 3e-3)
 	// So the second link passes on what the first does, one service (and one sample) later.
 	sameCurve(t, "Throughput", res.Nodes[1].Throughput[5:], res.Nodes[0].Throughput[4:200], 2.5)
@@ -213,7 +214,7 @@ func TestDayOnFastLinks(t *testing.T) {
 	n := fluid.Network{
 		Nodes: []fluid.Node{link, link}, Horizon: 86400, Times: []float64{30000, 41000, 42000, 43000, 86400},
 		Flows: []fluid.Flow{
-			{Route: []int{0, 1}, Delays: []float64{0.004}, Rate: fluid.Steps{
+			{Route: []int{0, 1}, TravelTimes: []float64{0.004}, Rate: fluid.Steps{
 				Times: []float64{0, 40000, 41000}, Values: []float64{0.5 * perSecond, 1.6 * perSecond, 0.5 * perSecond},
 			}},
 			{Route: []int{1}, Rate: fluid.Constant(0.1 * perSecond)},
@@ -226,10 +227,10 @@ func TestDayOnFastLinks(t *testing.T) {
 	// The first link drains at 42200 s, by when the second holds 220 s of work.
 	for node, want := range [][]float64{{0.75, 6e8, 1e8, 0.75, 0.75}, {1.05, 1e8, 2e8, 1.05, 1.05}} {
 		for i := range want {
-			near(t, "MeanNumber", res.Nodes[node].MeanNumber[i], want[i], 1e-4)
+			near(t, "MeanCustomers", res.Nodes[node].MeanCustomers[i], want[i], 1e-4)
 		}
 	}
-	n.Nodes[0].Capacity = 1000
+	n.Nodes[0].BufferCustomers = 1000
 	near(t, "Lost", last(solve(t, n).Flows[0].Lost), 6e8, 1e-4)
 }
 

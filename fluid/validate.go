@@ -16,9 +16,9 @@ const (
 	minTime, maxTime = 1e-100, 1e100
 	maxSCV           = 1e6
 	maxServers       = 10_000
-	maxCapacity      = 1e9
+	maxBuffer        = 1e9
 	maxBacklog       = 1e15
-	maxLoad          = 1e9  // jobs offered per mean service time
+	maxLoad          = 1e9  // customers offered per mean service time
 	maxServiceTimes  = 1e15 // in the horizon; past it a service is lost in the rounding of time
 	maxCycles        = 1e5  // of a sinusoid, in the horizon
 	maxResultValues  = 2e7  // reporting times x (hops + nodes)
@@ -46,7 +46,7 @@ func (n Network) Validate() error {
 	}
 	for i, node := range n.Nodes {
 		c.At("Nodes", i, node.Name)
-		c.That(node.Capacity == 0 || backlogs[i] <= float64(node.Capacity), "the flows' Backlog", backlogs[i], "at most Capacity")
+		c.That(node.BufferCustomers == 0 || backlogs[i] <= float64(node.BufferCustomers), "the flows' Backlog", backlogs[i], "at most BufferCustomers")
 	}
 	c.Limit("values in the result", float64(len(n.Times)+defaultTimes)*float64(hops+len(n.Nodes)), maxResultValues)
 	return c.Err()
@@ -82,8 +82,8 @@ func (n Node) validate(c *check.Checker) {
 	}
 	c.AtLeast("Servers", n.Servers, 0)
 	c.Limit("servers at a node", float64(n.Servers), maxServers)
-	c.That(n.Capacity == 0 || n.Capacity >= max(n.Servers, 1), "Capacity", float64(n.Capacity), "0, or at least the number of servers")
-	c.Limit("places at a node", float64(n.Capacity), maxCapacity)
+	c.That(n.BufferCustomers == 0 || n.BufferCustomers >= max(n.Servers, 1), "BufferCustomers", float64(n.BufferCustomers), "0, or at least the number of servers")
+	c.Limit("places at a node", float64(n.BufferCustomers), maxBuffer)
 	if n.Discipline != FIFO && n.Discipline != Priority {
 		c.Fail("Discipline", strconv.Quote(string(n.Discipline)), "FIFO or Priority")
 	}
@@ -107,21 +107,18 @@ func (f Flow) validateRoute(c *check.Checker, nodes int) {
 			c.Fail("len("+field+")", strconv.Itoa(length), fmt.Sprintf("0 or %d, to match Route", want))
 		}
 	}
-	optional("Delays", len(f.Delays), len(f.route())-1)
+	optional("TravelTimes", len(f.TravelTimes), len(f.route())-1)
 	optional("Service", len(f.Service), len(f.route()))
 	optional("Backlog", len(f.Backlog), len(f.route()))
-	for _, delay := range f.Delays {
-		c.Between("a delay in Delays", delay, 0, maxTime)
+	for _, delay := range f.TravelTimes {
+		c.Between("a time in TravelTimes", delay, 0, maxTime)
 	}
 }
 
 // validateHops checks a flow against the nodes on its route and the horizon,
 // and adds to the nodes' backlogs.
 func (n Network) validateHops(c *check.Checker, f Flow, backlogs []float64) {
-	peak := 0.0
-	if _, unknown := f.Rate.(Func); !unknown {
-		peak = f.Rate.Max(0, n.horizon())
-	}
+	peak := f.Rate.knownPeak(n.horizon())
 	if wave, ok := f.Rate.(Sinusoid); ok {
 		c.Limit("cycles of a Sinusoid in the horizon", n.horizon()/wave.Period, maxCycles)
 	}
@@ -129,7 +126,7 @@ func (n Network) validateHops(c *check.Checker, f Flow, backlogs []float64) {
 		service := f.service(hop, n.Nodes[node])
 		validateService(c, "Service (its own or its node's)", service)
 		c.Limit("mean service times in the horizon", n.horizon()/service.Mean(), maxServiceTimes)
-		c.Limit("jobs offered per mean service time", peak*service.Mean(), maxLoad)
+		c.Limit("customers offered per mean service time", peak*service.Mean(), maxLoad)
 		if len(f.Backlog) > 0 {
 			c.Between("a count in Backlog", float64(f.Backlog[hop]), 0, maxBacklog)
 			backlogs[node] += float64(f.Backlog[hop])
@@ -176,7 +173,6 @@ func validateRate(c *check.Checker, prefix string, rate Rate) {
 			c.Fail(prefix+"F", "nil", "a function")
 		}
 		validateTimes(c, prefix+"Breaks", r.Breaks)
-		c.NonNegative(prefix+"Peak", r.Peak)
 	default:
 		c.Fail("Rate", fmt.Sprintf("%T", rate), "a Constant, Sinusoid, Steps, Linear or Func")
 	}

@@ -48,7 +48,7 @@ func BenchmarkSolve(b *testing.B) {
 	b.Run("cascade-transient-64", timed(fp.CascadeTransient{Cascade: cascade(fp.Physical, 64), Times: []float64{1e-3}}))
 	b.Run("reversible-4", timed(switchMatrices(seeded(1).fabric(4, fp.CoNormal))))
 	b.Run("reversible-16", timed(switchMatrices(seeded(1).fabric(16, fp.CoNormal))))
-	ring := fp.Network{Links: slices.Repeat([]fp.Link{{Rate: 1, BufferPackets: 50}}, 100)}
+	ring := fp.Network{Links: slices.Repeat([]fp.Link{{Speed: 1, BufferPackets: 50}}, 100)}
 	for i := range 1000 {
 		ring.Flows = append(ring.Flows, markovFlow(0.03, i%100, (i+1)%100, (i+2+i/100)%100))
 	}

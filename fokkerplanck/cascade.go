@@ -41,7 +41,7 @@ type Cascade struct {
 	// estimated error is over 3e-4.
 	Cells int
 	// Progress, if not nil, is told how far the method Grid has got.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 var _ teletraffic.Model[Result] = Cascade{}

@@ -13,8 +13,8 @@
 //   - [Reversible] is any set of queues in detailed balance.
 //   - [Network] is links that carry packets, on fixed or random routes.
 //
-// Amounts are in bits and times in seconds, though any consistent units will
-// do. A fill is a queue's content over its buffer.
+// The comments speak of bits and seconds, but any one unit of length and any one
+// unit of time will do. A fill is a queue's content over its buffer.
 //
 // # When to choose it
 //

@@ -157,7 +157,7 @@ func ExampleReversible() {
 func ExampleNetwork() {
 	length := teletraffic.Exponential(8000)
 	r, err := fokkerplanck.Network{
-		Links: []fokkerplanck.Link{{Rate: 1e9, BufferPackets: 40}, {Rate: 2e9, BufferBits: 500e3}},
+		Links: []fokkerplanck.Link{{Speed: 1e9, BufferPackets: 40}, {Speed: 2e9, BufferLength: 500e3}},
 		Flows: []fokkerplanck.Flow{
 			{Arrivals: teletraffic.Poisson(115_000), Length: length, Route: []int{0, 1}},
 			{Arrivals: teletraffic.Moments(1/120e3, 3), Length: length, Route: []int{1}},

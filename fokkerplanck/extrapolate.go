@@ -37,7 +37,7 @@ type ladder struct {
 	order     float64
 	buffer    float64
 	variances [2]float64
-	progress  teletraffic.Progress
+	progress  teletraffic.Progress `json:"-"`
 }
 
 // estimate is the extrapolated state of the queues at one time.

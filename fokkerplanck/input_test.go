@@ -44,7 +44,7 @@ func TestRefusals(t *testing.T) {
 		"unless Walls is CoNormal":                                                  fp.Cascade{Buffer: 1, In: noisy, Line: noisy, Out: noisy, Method: fp.Stepanenko}.Validate(),
 		"In.Variance is -1":                                                         fp.Queue{Buffer: 1, In: fp.Stream{Rate: 1, Variance: -1}, Out: noisy}.Validate(),
 		"Times[1] is 1, want finite and > 2":                                        fp.QueueTransient{Queue: queue, Times: []float64{2, 1}}.Validate(),
-		"Flows[0]: Route[1] is 1, want an index of Links":                           oneLink(fp.Link{Rate: 1}, markovFlow(1, 0, 1)).Validate(),
+		"Flows[0]: Route[1] is 1, want an index of Links":                           oneLink(fp.Link{Speed: 1}, markovFlow(1, 0, 1)).Validate(),
 		"loss is 1e-20, want one that some load gives":                              unreachable,
 		"number of fills is 2, want 1":                                              wrongCount,
 	} {
@@ -129,7 +129,7 @@ func TestAwkwardInput(t *testing.T) {
 		system := cascadeMatrices(cascade)
 		system.Buffer, system.Points = queue.Buffer, 16
 		times := []float64{s.awkward()}
-		network := fp.Network{Links: []fp.Link{{Rate: s.awkward(), BufferPackets: s.IntN(30)}, {Rate: s.awkward(), BufferBits: s.awkward()}}}
+		network := fp.Network{Links: []fp.Link{{Speed: s.awkward(), BufferPackets: s.IntN(30)}, {Speed: s.awkward(), BufferLength: s.awkward()}}}
 		for i := range 2 {
 			network.Flows = append(network.Flows, fp.Flow{
 				Arrivals: teletraffic.Moments(s.awkward(), s.awkward()), Length: teletraffic.Moments(s.awkward(), s.awkward()), Route: []int{i, 1 - i},

@@ -42,7 +42,7 @@ func (f *fabric) solveMeanField(ctx context.Context) (Result, error) {
 		return Result{}, &teletraffic.NoConvergenceError{Package: packageName, What: "the ports' balance of traffic", Iterations: maxNewtonSteps}
 	}
 	r := law.result(walls)
-	r.Method = MeanField
+	r.Method = meanField
 	if floats.Max(f.leveling) == 0 {
 		r.warn(teletraffic.WarnIgnored, "each port's fill and loss are exact, but the covariance between ports is left out")
 	} else {

@@ -9,6 +9,8 @@ import (
 )
 
 // Method is a way to solve a model. Each model says which it takes.
+// Where there is no choice, a result may name an algorithm that has no constant
+// here. Such a name is for people, and changes if a better algorithm is found.
 type Method string
 
 const (
@@ -22,13 +24,6 @@ const (
 	Grid Method = "grid"
 	// Series sums the eigenfunctions of one queue without feedback.
 	Series Method = "series"
-	// MeanField is this library's own approximation to a switch with physical
-	// walls: the closed form, with the pushes that its walls give to other
-	// ports cancelled on average.
-	MeanField Method = "mean-field"
-	// Botev integrates the closed-form density by quasi-Monte Carlo with
-	// minimax tilting (Z. I. Botev, 2017).
-	Botev Method = "botev"
 	// Matched is this library's own diffusion for packets, with the variance
 	// that gives the tail decay of gamma gaps and lengths. Its loss is exact
 	// for M/M/1/K.
@@ -36,6 +31,17 @@ const (
 	// Plain is the textbook diffusion for packets, with the variance that the
 	// central limit theorem gives. Away from load 1 it is much the weaker.
 	Plain Method = "plain"
+)
+
+// The algorithms that a result can name but a model cannot ask for.
+const (
+	// meanField is this library's own approximation to a switch with physical
+	// walls: the closed form, with the pushes that its walls give to other
+	// ports cancelled on average.
+	meanField Method = "mean-field"
+	// botev integrates the closed-form density by quasi-Monte Carlo with
+	// minimax tilting (Z. I. Botev, 2017).
+	botev Method = "botev"
 )
 
 func (m Method) validate(c *check.Checker, allowed ...Method) {

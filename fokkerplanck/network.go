@@ -36,25 +36,26 @@ var _ teletraffic.Model[NetworkResult] = Network{}
 // Link is a line of constant speed and the queue in front of it.
 type Link struct {
 	_ [0]func()
-	// Name is optional, and identifies the link in errors and warnings.
+	// Name is optional, and identifies the link in results, errors and warnings.
 	Name string
-	// Rate is the speed in bit/s, from 1e-30 to 1e30.
-	Rate float64
-	// BufferPackets and BufferBits limit what the link holds, counting the
-	// packet being sent. Zero means no limit. If both are set, the one that
-	// loses more decides the loss, and the smaller decides the wait.
+	// Speed is the length that the link sends in unit time, from 1e-30 to 1e30.
+	Speed float64
+	// BufferPackets and BufferLength limit the number and the total length of the
+	// packets that the link holds, counting the one being sent. Zero means no
+	// limit. If both are set, the one that loses more decides the loss, and the
+	// smaller decides the wait.
 	BufferPackets int
-	BufferBits    float64
+	BufferLength  float64
 }
 
 // Flow is a stream of packets that enters the network from outside. Only the
 // means and SCVs of its distributions matter, and an SCV may be up to 1e12.
 type Flow struct {
-	// Name is optional, and identifies the flow in errors.
+	// Name is optional, and identifies the flow in results and errors.
 	Name string
-	// Arrivals is the gap between packets in seconds, at a rate from 0 to 1e30.
+	// Arrivals is the gap between packets, at a rate from 0 to 1e30.
 	Arrivals teletraffic.Dist
-	// Length is a packet's length in bits, with a mean from 1e-30 to 1e30.
+	// Length is a packet's length, in any unit, with a mean from 1e-30 to 1e30.
 	Length teletraffic.Dist
 	// Route lists the links to cross, as indices of Links. It is not empty.
 	Route []int
@@ -77,24 +78,26 @@ type NetworkResult struct {
 // figure is 0 and LogLoss is -Inf.
 type LinkResult struct {
 	_ [0]func()
-	// ArrivalRate is the packets a second that reach the link, lost or not, and
+	// Name is the link's.
+	Name string
+	// ArrivalRate is the packets per unit time that reach the link, lost or not, and
 	// ArrivalSCV is the SCV of the gaps between them.
 	ArrivalRate, ArrivalSCV float64
-	// Load is the bit rate that reaches the link over its Rate.
+	// Load is the length that reaches the link in unit time, over its Speed.
 	Load float64
 	// Overloaded reports a Load of 1 or more. With no limit on the buffer the
 	// times are then +Inf, and Loss is the share that never gets through.
 	Overloaded bool
-	// Loss is the share of the arriving bits that is dropped, and LogLoss its
-	// natural logarithm. A buffer of bits drops long packets first, so if
+	// Loss is the share of the arriving length that is dropped, and LogLoss its
+	// natural logarithm. BufferLength drops long packets first, so if
 	// lengths vary it loses a smaller share of packets than this.
 	Loss, LogLoss float64
-	// Throughput is the rate sent, in bit/s.
+	// Throughput is the length sent in unit time.
 	Throughput float64
-	// MeanWait and MeanSojourn are the mean times in seconds that a packet which
+	// MeanWait and MeanSojourn are the mean times that a packet which
 	// is not lost spends here, without and with its own sending.
 	MeanWait, MeanSojourn float64
-	// WaitVariance is the variance of that wait, in s². It is exact for M/M/1.
+	// WaitVariance is the variance of that wait. It is exact for M/M/1.
 	WaitVariance float64
 }
 
@@ -102,11 +105,13 @@ type LinkResult struct {
 // Routing does with the packets afterwards.
 type FlowResult struct {
 	_ [0]func()
+	// Name is the flow's.
+	Name string
 	// Loss is the share that is dropped on the way.
 	Loss float64
-	// Throughput is the rate that reaches the end, in bit/s.
+	// Throughput is the length that reaches the end in unit time.
 	Throughput float64
-	// MeanSojourn is the mean time in seconds that a packet spends waiting and
+	// MeanSojourn is the mean time that a packet spends waiting and
 	// being sent. It is +Inf past an overloaded link with no limit on its buffer.
 	MeanSojourn float64
 }
@@ -129,10 +134,10 @@ func (m Network) Validate() error {
 	}
 	for i, link := range m.Links {
 		c.At("Links", i, link.Name)
-		c.Between("Rate", link.Rate, minSize, maxSize)
+		c.Between("Speed", link.Speed, minSize, maxSize)
 		c.AtLeast("BufferPackets", link.BufferPackets, 0)
-		if link.BufferBits != 0 {
-			c.Between("BufferBits", link.BufferBits, minSize, maxSize)
+		if link.BufferLength != 0 {
+			c.Between("BufferLength", link.BufferLength, minSize, maxSize)
 		}
 	}
 	for i, flow := range m.Flows {
@@ -176,13 +181,15 @@ func (m Network) Solve(ctx context.Context) (NetworkResult, error) {
 	r := NetworkResult{Method: cmp.Or(m.Method, Matched), Links: make([]LinkResult, len(m.Links)), Flows: make([]FlowResult, len(m.Flows))}
 	for i := range s.nodes {
 		r.Links[i] = s.nodes[i].result()
+		r.Links[i].Name = m.Links[i].Name
 		r.Warnings = append(r.Warnings, s.warnings(i)...)
 	}
 	for i, flow := range m.Flows {
+		r.Flows[i].Name = flow.Name
 		var logPassed float64
 		for _, link := range flow.Route {
 			logPassed += s.nodes[link].logPassed()
-			r.Flows[i].MeanSojourn += r.Links[link].MeanWait + flow.Length.Mean()/m.Links[link].Rate
+			r.Flows[i].MeanSojourn += r.Links[link].MeanWait + flow.Length.Mean()/m.Links[link].Speed
 		}
 		r.Flows[i].Loss = math.Abs(math.Expm1(logPassed))
 		r.Flows[i].Throughput = flow.Arrivals.Rate() * flow.Length.Mean() * math.Exp(logPassed)

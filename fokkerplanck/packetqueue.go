@@ -20,7 +20,7 @@ func (q packetQueue) steady() bool { return q.variability() < 1e-30 }
 func (q packetQueue) logExcess() float64 { return math.Log(max(0, (q.load-1)/q.load)) }
 
 // logLossOf returns the logarithm of the share lost by a buffer of the given size
-// in mean packets, whose limit is either on packets or on bits.
+// in mean packets, whose limit is either on packets or on length.
 func (q packetQueue) logLossOf(method Method, size float64, inBits bool) float64 {
 	// lightLoad is where the check on the formula begins.
 	const lightLoad = 0.1
@@ -105,7 +105,7 @@ func (q packetQueue) content(room float64) (mean, variance float64) {
 }
 
 // wait returns the mean and variance of the wait, in mean sending times, in a
-// buffer of the given size whose limit is either on packets or on bits.
+// buffer of the given size whose limit is either on packets or on length.
 func (q packetQueue) wait(size float64, inBits bool) (mean, variance float64) {
 	room := max(0, size-1)
 	mean, variance = q.content(room)

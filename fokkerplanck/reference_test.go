@@ -139,9 +139,9 @@ func referenceNetwork(in fields, unit string) fp.Network {
 	n := len(in["link_rate"])
 	m := fp.Network{Routing: mat.NewDense(n, n, in["route"])}
 	for i, rate := range in["link_rate"] {
-		link := fp.Link{Rate: rate, BufferPackets: int(in["buffer"][i])}
+		link := fp.Link{Speed: rate, BufferPackets: int(in["buffer"][i])}
 		if unit == "bits" {
-			link = fp.Link{Rate: rate, BufferBits: in["buffer"][i]}
+			link = fp.Link{Speed: rate, BufferLength: in["buffer"][i]}
 		}
 		m.Links = append(m.Links, link)
 		if packets := in["external_packet_rate"][i]; packets > 0 {

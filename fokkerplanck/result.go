@@ -43,9 +43,9 @@ type Result struct {
 	// LogNormalizer is ln Z in the closed form exp(g·x - x'Qx)/Z of the joint
 	// density. It is 0 from the method Grid, which has no such form.
 	LogNormalizer float64
-	// RelativeError estimates the numerical error of the worst of the mean
-	// fills and the loss and idle rates: the last change in the extrapolation
-	// for Grid, three standard errors for Botev, and otherwise 0. It says
+	// RelativeError estimates the numerical error of the worst of the mean fills
+	// and the loss and idle rates: the last change in the extrapolation for Grid,
+	// three standard errors for a Reversible system, and otherwise 0. It says
 	// nothing of how well a diffusion describes the traffic.
 	RelativeError float64
 	// Method is the method that was used.

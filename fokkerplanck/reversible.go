@@ -17,8 +17,9 @@ import (
 
 // Reversible is any set of n queues in detailed balance, the paper's equations
 // (15) to (18). Its walls are [CoNormal], which are physical only if Covariance
-// is diagonal. It is solved by the method [Botev], at a cost that grows as n²
-// to n³; a [Queue], [Cascade] or [Switch] is far quicker and more accurate.
+// is diagonal. It is solved by quasi-Monte Carlo with the minimax tilting of Z.
+// I. Botev (2017), at a cost that grows as n² to n³; a [Queue], [Cascade] or
+// [Switch] is far quicker and more accurate.
 type Reversible struct {
 	// Buffer is the most that each queue holds, in bits, counting those being
 	// sent, from 1e-30 to 1e30.
@@ -41,7 +42,7 @@ type Reversible struct {
 	// quadrature rule, from 16 to 2^20. The default is 1024.
 	Points int
 	// Progress, if not nil, is told how far Solve has got.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 var _ teletraffic.Model[Result] = Reversible{}
@@ -202,7 +203,7 @@ func (m Reversible) Solve(ctx context.Context) (Result, error) {
 	}
 	meter.Add(1)
 	r := Result{
-		Queues: make([]QueueResult, n), Covariance: whole.moments.covariance(), LogNormalizer: whole.log, Method: Botev,
+		Queues: make([]QueueResult, n), Covariance: whole.moments.covariance(), LogNormalizer: whole.log, Method: botev,
 		logDensity: func(fills []float64) float64 { return q.at(fills) - whole.log },
 	}
 	errs := make([]float64, n)

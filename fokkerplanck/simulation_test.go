@@ -97,7 +97,7 @@ func TestPacketsAgainstSimulation(t *testing.T) {
 		for _, scvs := range [][2]float64{{1, 0}, {0.25, 1}, {4, 0}, {4, 1}} {
 			t.Run(fmt.Sprint(load, scvs), func(t *testing.T) {
 				flow := fp.Flow{Arrivals: teletraffic.Moments(1/load, scvs[0]), Length: teletraffic.Moments(1, scvs[1]), Route: []int{0}}
-				got := solve(t, fp.Network{Links: []fp.Link{{Rate: 1, BufferPackets: 10}}, Flows: []fp.Flow{flow}}).Links[0]
+				got := solve(t, fp.Network{Links: []fp.Link{{Speed: 1, BufferPackets: 10}}, Flows: []fp.Flow{flow}}).Links[0]
 				loss, meanSojourn := simulateLink(flow, 10, packets)
 				t.Logf("loss %.1e; over simulation: loss %.2f, sojourn %.2f", loss, got.Loss/loss, got.MeanSojourn/meanSojourn)
 				near(t, "loss", got.Loss, loss, tolerance)

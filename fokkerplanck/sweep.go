@@ -20,14 +20,14 @@ const (
 
 // mix is packets of various lengths, as sums a second of their lengths to the
 // powers 0, 1 and 2.
-type mix struct{ packets, bits, squares float64 }
+type mix struct{ packets, length, squares float64 }
 
 func (m mix) times(share float64) mix {
-	return mix{m.packets * share, m.bits * share, m.squares * share}
+	return mix{m.packets * share, m.length * share, m.squares * share}
 }
 
 func (m mix) plus(o mix) mix {
-	return mix{m.packets + o.packets, m.bits + o.bits, m.squares + o.squares}
+	return mix{m.packets + o.packets, m.length + o.length, m.squares + o.squares}
 }
 
 // hop is one flow at one link of its route.
@@ -141,15 +141,15 @@ func (s *sweeper) settle(ctx context.Context) error {
 func (s *sweeper) update(n *node, step float64) float64 {
 	before := *n
 	weightedSCV := s.gather(n)
-	if n.arriving.bits < leastLoad*n.Rate {
+	if n.arriving.length < leastLoad*n.Speed {
 		n.packetQueue, n.logLoss, n.passed = packetQueue{}, math.Inf(-1), 1
 		return 0
 	}
 	length := n.meanLength()
 	n.packetQueue = packetQueue{
-		load:       n.arriving.bits / n.Rate,
+		load:       n.arriving.length / n.Speed,
 		arrivalSCV: weightedSCV / n.arriving.packets,
-		lengthSCV:  n.arriving.squares/n.arriving.bits/length - 1,
+		lengthSCV:  n.arriving.squares/n.arriving.length/length - 1,
 	}
 	if n.lengthSCV < 1e-13 {
 		n.lengthSCV = 0 // equal lengths, but for rounding
@@ -158,8 +158,8 @@ func (s *sweeper) update(n *node, step float64) float64 {
 	if n.BufferPackets > 0 {
 		n.logLoss = n.logLossOf(s.method, float64(n.BufferPackets), false)
 	}
-	if n.BufferBits > 0 {
-		n.logLoss = max(n.logLoss, n.logLossOf(s.method, n.BufferBits/length, true))
+	if n.BufferLength > 0 {
+		n.logLoss = max(n.logLoss, n.logLossOf(s.method, n.BufferLength/length, true))
 	}
 	passed := n.passing()
 	n.passed = (1-step)*n.passed + step*passed
@@ -204,7 +204,7 @@ func (s *sweeper) gather(n *node) (weightedSCV float64) {
 	return weightedSCV
 }
 
-func (n *node) meanLength() float64 { return n.arriving.bits / n.arriving.packets }
+func (n *node) meanLength() float64 { return n.arriving.length / n.arriving.packets }
 
 // passing returns the share that is not lost. Far into overload it is what the
 // link can send, which one minus the loss would give with few digits.
@@ -229,8 +229,8 @@ func (n *node) size() float64 {
 	if n.BufferPackets > 0 {
 		size = float64(n.BufferPackets)
 	}
-	if n.BufferBits > 0 {
-		size = min(size, n.BufferBits/n.meanLength())
+	if n.BufferLength > 0 {
+		size = min(size, n.BufferLength/n.meanLength())
 	}
 	return size
 }
@@ -239,12 +239,12 @@ func (n *node) result() LinkResult {
 	if n.load == 0 {
 		return LinkResult{LogLoss: math.Inf(-1)}
 	}
-	sending := n.meanLength() / n.Rate
+	sending := n.meanLength() / n.Speed
 	size := n.size()
 	wait, variance := n.wait(size, size != float64(n.BufferPackets))
 	return LinkResult{
 		ArrivalRate: n.arriving.packets, ArrivalSCV: n.arrivalSCV, Load: n.load, Overloaded: n.load >= 1,
-		Loss: math.Exp(n.logLoss), LogLoss: n.logLoss, Throughput: n.arriving.bits * n.passing(),
+		Loss: math.Exp(n.logLoss), LogLoss: n.logLoss, Throughput: n.arriving.length * n.passing(),
 		MeanWait: wait * sending, MeanSojourn: (wait + 1) * sending, WaitVariance: variance * sending * sending,
 	}
 }
@@ -262,16 +262,16 @@ func (s *sweeper) warnings(i int) (warnings []teletraffic.Warning) {
 	if n.load >= 1 {
 		warn(teletraffic.WarnOverload, fmt.Sprintf("the load is %.4g", n.load))
 	}
-	markovian := s.method != Plain && n.BufferBits == 0 && len(n.inlets) == 0 &&
+	markovian := s.method != Plain && n.BufferLength == 0 && len(n.inlets) == 0 &&
 		math.Abs(n.arrivalSCV-1)+math.Abs(n.lengthSCV-1) < inputTolerance
 	if n.load < 0.9-inputTolerance && n.logLoss > math.Log(leastLoss) && !markovian {
 		warn(teletraffic.WarnWeakMethod, fmt.Sprintf("at load %.3g the loss is a rough guide: below 0.9 it can be out by a factor of ten or more", n.load))
 	}
-	if n.BufferBits > 0 && n.BufferBits < 2*n.meanLength() {
+	if n.BufferLength > 0 && n.BufferLength < 2*n.meanLength() {
 		warn(teletraffic.WarnWeakMethod, "the buffer holds fewer than two mean packets, too few for a diffusion")
 	}
 	if slices.ContainsFunc(n.inlets, func(in inlet) bool {
-		return in.packets > 0.9*n.arriving.packets && s.nodes[in.from].Rate <= n.Rate*(1+inputTolerance)
+		return in.packets > 0.9*n.arriving.packets && s.nodes[in.from].Speed <= n.Speed*(1+inputTolerance)
 	}) {
 		warn(teletraffic.WarnWeakMethod, "nearly all the traffic comes from one link that is no faster and has already spaced the packets: the loss and wait here can be far too high")
 	}

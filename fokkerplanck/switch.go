@@ -31,7 +31,7 @@ type Switch struct {
 	Sensitivity float64
 	// Walls is what full and empty buffers do. The default is Physical, which
 	// is solved exactly if the ports' inputs are independent, and otherwise by
-	// the method MeanField. CoNormal walls are always solved exactly.
+	// a mean-field approximation of our own. CoNormal walls are always solved exactly.
 	Walls Walls
 }
 

@@ -28,7 +28,7 @@ type QueueTransient struct {
 	// is over 2e-5 and the work takes no more than a few seconds.
 	Cells int
 	// Progress, if not nil, is told how far the method Grid has got.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // CascadeTransient follows a [Cascade] from known fills, by the method Grid.

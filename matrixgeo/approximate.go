@@ -15,7 +15,7 @@ import (
 // with the buffer as the many-sources asymptotic says. It treats [Rikli] as [Fluid].
 func (m Multiplexer) ApproximateLoss(ctx context.Context, buffer float64) (LossResult, error) {
 	return m.loss(ctx, buffer, func(l *link, j *job, buffer float64) (LossResult, error) {
-		return LossResult{Loss: probability(l.approximateLoss(j, buffer)), Load: l.load(), Method: ManySources}, nil
+		return LossResult{Loss: probability(l.approximateLoss(j, buffer)), Load: l.load(), Method: byManySources}, nil
 	})
 }
 
@@ -30,7 +30,7 @@ func (m Multiplexer) ApproximateLoss(ctx context.Context, buffer float64) (LossR
 // sources that keep to their rate over a burst; for Poisson ones use [MMPP].
 func (m Multiplexer) CellScaleLoss(ctx context.Context, buffer float64) (LossResult, error) {
 	return m.loss(ctx, buffer, func(l *link, j *job, buffer float64) (LossResult, error) {
-		result := LossResult{Load: l.load(), Method: QuasiStationary}
+		result := LossResult{Load: l.load(), Method: byQuasiStationary}
 		if l.peak > 0 {
 			result.Loss = probability(l.cellLoss(j, math.Floor(buffer)))
 		}
@@ -131,7 +131,7 @@ func (c chernoff) exponent(ctx context.Context, level float64) float64 {
 	}
 	slowest := 0.0
 	for _, g := range c.groups {
-		slowest = max(slowest, 1/(g.OnRate+g.OffRate))
+		slowest = max(slowest, 1/(g.onRate+g.offRate))
 	}
 	shortest, longest := level/(c.peak-c.capacity), 100*(level/(c.capacity-c.mean)+slowest)
 	if c.service != fluidService {
@@ -162,7 +162,7 @@ func (c chernoff) within(level, time float64) float64 {
 	if c.service == fluidService {
 		most = least
 		for _, g := range c.groups {
-			most = max(most, 1e3*(1/time+g.OnRate+g.OffRate)/g.CellRate)
+			most = max(most, 1e3*(1/time+g.onRate+g.offRate)/g.cellRate)
 		}
 	}
 	return max(0, peakOf(func(logTilt float64) float64 {
@@ -183,8 +183,8 @@ func (c chernoff) within(level, time float64) float64 {
 }
 
 // logGenerating returns log E exp(s * the cells that one mini-source sends in a time).
-func (c chernoff) logGenerating(g Group, s, time float64) float64 {
-	growth, gap := s*g.CellRate, s*g.CellRate
+func (c chernoff) logGenerating(g group, s, time float64) float64 {
+	growth, gap := s*g.cellRate, s*g.cellRate
 	upper, lower := g.activity()
 	if !c.frozen {
 		t := g.tilt(s)

@@ -38,8 +38,8 @@ func TestApproximateLossErrsHigh(t *testing.T) {
 func TestApproximateLossIsExactForOneSource(t *testing.T) {
 	for _, load := range []float64{0.6, 1, 1.3} {
 		for _, m := range []Multiplexer{
-			{Traffic: Traffic{{OnRate: 1, OffRate: 3, CellRate: 4}}, Capacity: 1 / load},
-			{Traffic: ConstantRate(1), Capacity: 1 / load, Method: MMPP},
+			{Traffic: switching(1, 1, 3, 4), Capacity: 1 / load},
+			{Traffic: Traffic{BaseRate: 1}, Capacity: 1 / load, Method: MMPP},
 		} {
 			near(t, "loss", must(m.ApproximateLoss(t.Context(), 20)).Loss, must(m.Loss(t.Context(), 20)).Loss, 1e-4)
 		}
@@ -49,10 +49,10 @@ func TestApproximateLossIsExactForOneSource(t *testing.T) {
 func TestApproximateLossTakesAnySize(t *testing.T) {
 	var m Multiplexer
 	for class := range 40 {
-		m.Traffic = append(m.Traffic, Group{Count: 500, OnRate: 1 + float64(class), OffRate: 1 + float64(class), CellRate: 100})
+		m.Traffic = Mix(m.Traffic, switching(500, 1+float64(class), 1+float64(class), 100))
 	}
 	// The total rate is all but normal, which gives the loss with no buffer.
-	mean, deviation := m.Traffic.MeanRate(), math.Sqrt(m.Traffic.Variance())
+	mean, deviation := m.Traffic.MeanRate(), m.Traffic.StdDevRate()
 	m.Capacity = mean + 4*deviation
 	want := deviation * (distuv.UnitNormal.Prob(4) - 4*distuv.UnitNormal.Survival(4)) / mean
 	near(t, "loss", must(m.ApproximateLoss(t.Context(), 0)).Loss, want, 0.15)
@@ -81,13 +81,13 @@ func TestCellScaleLoss(t *testing.T) {
 	}
 	for _, load := range []float64{0.3, 0.8, 0.99, 1, 1.2, 5} {
 		for _, room := range []int{10, 60} {
-			near(t, "M/D/1/K", total(Multiplexer{Traffic: ConstantRate(load), Capacity: 1}, room), md1Loss(t, load, room), 1e-3)
+			near(t, "M/D/1/K", total(Multiplexer{Traffic: Traffic{BaseRate: load}, Capacity: 1}, room), md1Loss(t, load, room), 1e-3)
 		}
 	}
-	slow := Group{Count: 20, OnRate: 1e-12, OffRate: 4e-12, CellRate: 0.06}
+	slow := switching(20, 1e-12, 4e-12, 0.06)
 	want := 0.0
-	for on := 1; on <= slow.Count; on++ {
-		want += math.Exp(slow.logLaw(on)) * float64(on) / 4 * md1Loss(t, 0.06*float64(on), 30)
+	for on := 1; on <= slow.Groups[0].Count; on++ {
+		want += math.Exp(slow.Groups[0].group().logLaw(on)) * float64(on) / 4 * md1Loss(t, 0.06*float64(on), 30)
 	}
-	near(t, "slow sources", total(Multiplexer{Traffic: Traffic{slow}, Capacity: 1}, 30), want, 0.02)
+	near(t, "slow sources", total(Multiplexer{Traffic: slow, Capacity: 1}, 30), want, 0.02)
 }

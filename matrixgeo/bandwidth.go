@@ -15,25 +15,25 @@ type tilted struct {
 	lead float64
 }
 
-func (g Group) tilt(s float64) tilted {
-	push := s * g.CellRate
-	t := tilted{lead: push + g.OnRate - g.OffRate}
-	t.gap = math.Sqrt(t.lead*t.lead + 4*g.OnRate*g.OffRate)
+func (g group) tilt(s float64) tilted {
+	push := s * g.cellRate
+	t := tilted{lead: push + g.onRate - g.offRate}
+	t.gap = math.Sqrt(t.lead*t.lead + 4*g.onRate*g.offRate)
 	// The smaller root comes from the product of the two, to spare its digits.
-	if trace := push - g.OnRate - g.OffRate; trace >= 0 {
+	if trace := push - g.onRate - g.offRate; trace >= 0 {
 		t.upper = (trace + t.gap) / 2
-		t.lower = -g.OnRate * push / t.upper
+		t.lower = -g.onRate * push / t.upper
 	} else {
 		t.lower = (trace - t.gap) / 2
-		t.upper = -g.OnRate * push / t.lower
+		t.upper = -g.onRate * push / t.lower
 	}
 	return t
 }
 
 // shares returns the weights of the on and off states in the upper eigenvector.
-func (g Group) shares(t tilted) (on, off float64) {
+func (g group) shares(t tilted) (on, off float64) {
 	greater := (t.gap + math.Abs(t.lead)) / (2 * t.gap)
-	lesser := g.OnRate * g.OffRate / (t.gap * t.gap * greater)
+	lesser := g.onRate * g.offRate / (t.gap * t.gap * greater)
 	if t.lead > 0 {
 		return greater, lesser
 	}
@@ -42,9 +42,9 @@ func (g Group) shares(t tilted) (on, off float64) {
 
 // overlaps returns the weights of the upper and lower eigenvectors in the steady
 // state, for s >= 0.
-func (g Group) overlaps(t tilted) (upper, lower float64) {
-	slope := t.upper / (g.OnRate + g.OffRate + t.upper)
-	odds := slope * slope * g.OffRate / g.OnRate
+func (g group) overlaps(t tilted) (upper, lower float64) {
+	slope := t.upper / (g.onRate + g.offRate + t.upper)
+	odds := slope * slope * g.offRate / g.onRate
 	return 1 / (1 + odds), odds / (1 + odds)
 }
 
@@ -65,15 +65,7 @@ func (t Traffic) EffectiveBandwidth(decayRate float64) (float64, error) {
 
 func (t Traffic) effectiveBandwidth(decayRate float64) float64 {
 	decayRate = min(max(decayRate, tinyEntry), hugeEntry)
-	total := 0.0
-	for _, g := range t {
-		if g.OffRate == 0 {
-			total += g.size() * g.CellRate
-		} else {
-			total += g.size() * g.tilt(decayRate).upper / decayRate
-		}
-	}
-	return total
+	return t.BaseRate + t.sum(func(g group) float64 { return g.size() * g.tilt(decayRate).upper / decayRate })
 }
 
 // EquivalentCapacityResult is the capacity that some traffic needs, by the
@@ -90,20 +82,20 @@ type EquivalentCapacityResult struct {
 }
 
 // EquivalentCapacity estimates the capacity at which a buffer of so many cells
-// overflows with probability target, from 1e-100 to 1. It costs next to nothing;
+// overflows with the given probability, from 1e-100 to 1. It costs next to nothing;
 // [Multiplexer.LeastCapacity] gives the exact answer.
-func (t Traffic) EquivalentCapacity(buffer, target float64) (EquivalentCapacityResult, error) {
+func (t Traffic) EquivalentCapacity(buffer, overflow float64) (EquivalentCapacityResult, error) {
 	c := check.New(packageName)
 	checkBuffer(c, buffer)
-	c.Between("target", target, leastTarget, 1)
+	c.Between("overflow", overflow, leastTarget, 1)
 	if _, err := t.checked(c); err != nil {
 		return EquivalentCapacityResult{}, err
 	}
-	exponent := -math.Log(target)
+	exponent := -math.Log(overflow)
 	deviations := math.Sqrt(max(0, 2*exponent-math.Log(2*math.Pi)))
 	r := EquivalentCapacityResult{
 		FlowSum:  t.effectiveBandwidth(exponent / max(buffer, tinyEntry)),
-		Gaussian: t.MeanRate() + deviations*math.Sqrt(t.Variance()),
+		Gaussian: t.MeanRate() + deviations*t.StdDevRate(),
 	}
 	r.Capacity = min(r.FlowSum, r.Gaussian)
 	return r, nil

@@ -36,7 +36,7 @@ func BenchmarkVideo(b *testing.B) {
 // for comparison with one solve in BenchmarkVideo.
 func BenchmarkAdmission(b *testing.B) {
 	benchmarkSources(b, Rikli, []int{15}, func(m Multiplexer) {
-		m.Traffic = nil
+		m.Traffic = Traffic{}
 		must(m.MostSources(b.Context(), videoSource, m.Capacity/10, Target{Probability: 1e-6, Criterion: Overflow}))
 	})
 }

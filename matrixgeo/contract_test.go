@@ -12,6 +12,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/teletraffic/teletraffic"
 )
 
 // inputs holds a valid argument of every kind that a call could change or keep.
@@ -33,13 +35,13 @@ func newInputs(seed uint64, method Method) *inputs {
 	rates := func(scale float64) *mat.Dense { return randomRates(r, n, scale) }
 	in := &inputs{
 		link:     videoLink(1, method),
-		source:   Traffic{videoSource[1], videoSource[0]},
+		source:   Mix(highMode, lowMode),
 		infinite: denseQBD(n, 0.9, 1+int64(seed)),
 		bounded:  QBD{Levels: []Level{balanced(none, rates(1), rates(1)), balanced(rates(1), rates(1), none)}},
 		fluid:    FluidQueue{Generator: balanced(none, rates(1), none).Local},
-		service:  must(FitPhaseType(0.01, 0.5)),
+		service:  must(FitPhaseType(teletraffic.Moments(0.01, 0.5))),
 	}
-	in.link.Traffic = slices.Concat(in.source, in.source[:1])
+	in.link.Traffic = Mix(in.source, highMode)
 	in.link.Capacity *= 1.5
 	for range n {
 		in.fluid.NetRates, in.frames = append(in.fluid.NetRates, 3*r.Float64()-2), append(in.frames, logUniform(r, 10, 100))
@@ -69,7 +71,7 @@ var cancellable = map[string]call{
 	"infinite QBD": func(ctx context.Context, in *inputs) (any, error) { return in.infinite.Solve(ctx) },
 	"finite QBD":   func(ctx context.Context, in *inputs) (any, error) { return in.bounded.Solve(ctx) },
 	"FluidQueue":   func(ctx context.Context, in *inputs) (any, error) { return in.fluid.Solve(ctx) },
-	"LossRate":     func(ctx context.Context, in *inputs) (any, error) { return in.fluid.LossRate(ctx, 1) },
+	"fluid Loss":   func(ctx context.Context, in *inputs) (any, error) { return in.fluid.Loss(ctx, 1) },
 	"MAPQueue":     func(ctx context.Context, in *inputs) (any, error) { return in.queue.Solve(ctx) },
 }
 
@@ -80,8 +82,9 @@ var immediate = map[string]call{
 	},
 	"moments": func(_ context.Context, in *inputs) (any, error) {
 		t := in.link.Traffic
-		return []float64{t.MeanRate(), t.PeakRate(), t.Variance(), t.Phases()}, nil
+		return []float64{t.MeanRate(), t.PeakRate(), t.StdDevRate(), t.Phases()}, nil
 	},
+	"Mix":                func(_ context.Context, in *inputs) (any, error) { return Mix(in.source), nil },
 	"Times":              func(_ context.Context, in *inputs) (any, error) { return in.source.Times(1), nil },
 	"EffectiveBandwidth": func(_ context.Context, in *inputs) (any, error) { return in.link.Traffic.EffectiveBandwidth(0.01) },
 	"EquivalentCapacity": func(_ context.Context, in *inputs) (any, error) { return in.link.Traffic.EquivalentCapacity(100, 1e-6) },
@@ -100,8 +103,8 @@ func (in *inputs) wipe() {
 			m.(*mat.Dense).Zero()
 		}
 	}
-	clear(in.link.Traffic)
-	clear(in.source)
+	clear(in.link.Traffic.Groups)
+	clear(in.source.Groups)
 	clear(in.fluid.NetRates)
 	clear(in.service.Start)
 	clear(in.frames)

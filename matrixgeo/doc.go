@@ -5,9 +5,9 @@
 //
 // # What to use
 //
-// Describe sources as [Traffic], with [OnOff], [ConstantRate], [Video] or
-// [FitVideo], and put them on a [Multiplexer]. That gives the queue, the loss in a
-// finite buffer, and the answers to three questions: [Multiplexer.MostSources],
+// Describe sources as [Traffic], with [OnOff], [Video] or [FitVideo], and put their
+// [Mix] on a [Multiplexer]. That gives the queue, the loss in a finite buffer, and
+// the answers to three questions: [Multiplexer.MostSources],
 // [Multiplexer.LeastCapacity] and [Multiplexer.LeastBuffer]. A "cell" is any unit
 // of data, and time is in any unit.
 //

@@ -55,7 +55,7 @@ func TestTypedErrorsComeAtOnce(t *testing.T) {
 	check(teletraffic.ErrInvalid, fluid(FluidQueue{Generator: flip, NetRates: []float64{-1}}))
 	check(teletraffic.ErrInvalid, queue(MAPQueue{Arrivals: apart, Service: poisson}))
 	check(teletraffic.ErrInvalid, queue(MAPQueue{Arrivals: poisson, Service: MAP{D0: flip}}))
-	check(teletraffic.ErrInvalid, link(Multiplexer{Capacity: 1, Method: Doubling}))
+	check(teletraffic.ErrInvalid, link(Multiplexer{Capacity: 1, Method: byDoubling}))
 
 	check(teletraffic.ErrTooLarge, qbd(QBD{Repeating: Level{Local: huge{}}}))
 	check(teletraffic.ErrTooLarge, fluid(FluidQueue{Generator: huge{}}))

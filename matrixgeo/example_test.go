@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/matrixgeo"
 )
 
@@ -24,7 +25,7 @@ func orStop[T any](value T, err error) T {
 
 // call is a video call of 3.9 Mbit/s in quiet scenes, and 2.5 times that in busy ones.
 var call = orStop(matrixgeo.Video{
-	Mean: 10156, Variance: 4522 * 4522, Decay: 3.9,
+	MeanRate: 10156, StdDevRate: 4522, CorrelationTime: 1 / 3.9,
 	ActivityRatio: 2.5, HighTime: 1.5, LowTime: 1.5,
 }.Traffic())
 
@@ -58,9 +59,9 @@ func ExampleMultiplexer() {
 
 // What do video, voice and a leased line lose in a buffer of 200 cells?
 func ExampleMultiplexer_Loss() {
-	voice := orStop(matrixgeo.OnOff(170, 60, 0.35))
+	voice := orStop(matrixgeo.OnOff{PeakRate: 170, MeanRate: 60, BurstTime: 0.35}.Traffic())
 	link := matrixgeo.Multiplexer{
-		Traffic:  slices.Concat(call.Times(3), voice.Times(50), matrixgeo.ConstantRate(4000)),
+		Traffic:  matrixgeo.Mix(call.Times(3), voice.Times(50), matrixgeo.Traffic{BaseRate: 4000}),
 		Capacity: 104268,
 	}
 	ctx := context.Background()
@@ -77,7 +78,7 @@ func ExampleMultiplexer_Loss() {
 
 // What capacity do 200 voice calls need, and how near is the usual formula?
 func ExampleMultiplexer_LeastCapacity() {
-	voice := orStop(matrixgeo.OnOff(170, 60, 0.35)).Times(200)
+	voice := orStop(matrixgeo.OnOff{PeakRate: 170, MeanRate: 60, BurstTime: 0.35}.Traffic()).Times(200)
 	plan := orStop(matrixgeo.Multiplexer{Traffic: voice}.LeastCapacity(context.Background(), 300, matrixgeo.Target{Probability: 1e-6}))
 	formula := orStop(voice.EquivalentCapacity(300, 1e-6))
 	fmt.Printf("mean %.0f, least %.0f, equivalent capacity %.0f cells/s\n", voice.MeanRate(), plan.Capacity, formula.Capacity)
@@ -145,7 +146,7 @@ func ExampleFluidQueue() {
 	}
 	ctx := context.Background()
 	fmt.Printf("mean backlog %.2f Mbit\n", orStop(queue.Solve(ctx)).Queue.Mean())
-	fmt.Printf("loss ratio %.1e\n", orStop(queue.LossRate(ctx, 16))/8)
+	fmt.Printf("loss ratio %.1e\n", orStop(queue.Loss(ctx, 16)).LossRate/8)
 	// Output:
 	// mean backlog 0.37 Mbit
 	// loss ratio 7.3e-06
@@ -159,7 +160,7 @@ func ExampleMAPQueue() {
 			D0: mat.NewDense(2, 2, []float64{-91, 1, 0.25, -10.25}),
 			D1: mat.NewDiagDense(2, []float64{90, 10}),
 		},
-		Service: orStop(orStop(matrixgeo.FitPhaseType(0.010, 0.5)).MAP()),
+		Service: orStop(orStop(matrixgeo.FitPhaseType(teletraffic.Moments(0.010, 0.5))).MAP()),
 	}.Solve(context.Background())
 	if err != nil {
 		log.Fatal(err)
@@ -171,8 +172,8 @@ func ExampleMAPQueue() {
 
 // How many voice calls can join three video calls and a leased line on a 45 Mbit/s link?
 func ExampleMultiplexer_MostSources() {
-	link := matrixgeo.Multiplexer{Traffic: append(call.Times(3), matrixgeo.ConstantRate(4000)...), Capacity: 104268}
-	voice := orStop(matrixgeo.OnOff(170, 60, 0.35))
+	link := matrixgeo.Multiplexer{Traffic: matrixgeo.Mix(call.Times(3), matrixgeo.Traffic{BaseRate: 4000}), Capacity: 104268}
+	voice := orStop(matrixgeo.OnOff{PeakRate: 170, MeanRate: 60, BurstTime: 0.35}.Traffic())
 	plan := orStop(link.MostSources(context.Background(), voice, 200, matrixgeo.Target{Probability: 1e-6}))
 	fmt.Printf("%d calls, losing %.1e\n", plan.Sources, plan.Achieved)
 	// Output:
@@ -190,7 +191,7 @@ func ExampleMultiplexer_ApproximateLoss() {
 
 // What should be reserved for 50 terminals that send at 1000 cells/s for a tenth of the time?
 func ExampleTraffic_EquivalentCapacity() {
-	terminals := orStop(matrixgeo.OnOff(1000, 100, 0.1)).Times(50)
+	terminals := orStop(matrixgeo.OnOff{PeakRate: 1000, MeanRate: 100, BurstTime: 0.1}.Traffic()).Times(50)
 	result := orStop(terminals.EquivalentCapacity(1000, 1e-6))
 	fmt.Printf("%.0f cells/s, of a peak of %.0f\n", result.Capacity, terminals.PeakRate())
 	// Output:

@@ -63,10 +63,14 @@ func denseQBD(order int, load float64, seed int64) QBD {
 	return QBD{Levels: []Level{bottom}, Repeating: balanced(blocks[0], blocks[1], blocks[2])}
 }
 
-var videoSource = Traffic{
-	{Count: 5, OnRate: 1.958692422, OffRate: 1.941307578, CellRate: 4044.471154},
-	{Count: 1, OnRate: 2.0 / 3, OffRate: 2.0 / 3, CellRate: 15234.375},
+// switching returns mini-sources that turn on and off at the given rates.
+func switching(count int, onRate, offRate, cellRate float64) Traffic {
+	return Traffic{Groups: []MiniSources{{Count: count, Rate: cellRate, OnTime: 1 / offRate, OffTime: 1 / onRate}}}
 }
+
+var lowMode, highMode = switching(5, 1.958692422, 1.941307578, 4044.471154), switching(1, 2.0/3, 2.0/3, 15234.375)
+
+var videoSource = Mix(lowMode, highMode)
 
 // videoLink carries so many video sources at a load of 0.75.
 func videoLink(sources int, method Method) Multiplexer {
@@ -82,13 +86,11 @@ func randomLink(r *rand.Rand, phases float64) Multiplexer {
 	classes := 1 + r.IntN(3)
 	for range classes {
 		off := logUniform(r, 0.3, 100)
-		m.Traffic = append(m.Traffic, Group{
-			Count:  1 + r.IntN(int(math.Pow(phases, 1/float64(classes)))-1),
-			OnRate: off * logUniform(r, 0.02, 3), OffRate: off, CellRate: 100 * math.Ceil(logUniform(r, 1, 100)),
-		})
+		count := 1 + r.IntN(int(math.Pow(phases, 1/float64(classes)))-1)
+		m.Traffic = Mix(m.Traffic, switching(count, off*logUniform(r, 0.02, 3), off, 100*math.Ceil(logUniform(r, 1, 100))))
 	}
 	if r.IntN(3) == 0 {
-		m.Traffic = append(m.Traffic, ConstantRate(1000)...)
+		m.Traffic.BaseRate = 1000
 	}
 	mean, peak := m.Traffic.MeanRate(), m.Traffic.PeakRate()
 	m.Capacity = mean + (peak-mean)*logUniform(r, 0.02, 0.95)

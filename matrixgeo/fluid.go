@@ -21,7 +21,7 @@ type FluidQueue struct {
 	// any other must be from 1e-100 to 1e100 in size.
 	NetRates []float64
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // FluidResult is the steady state of a [FluidQueue] with no limit on its content.
@@ -29,13 +29,27 @@ type FluidResult struct {
 	// Queue is the distribution of the content. It leaves out phases rarer than
 	// 1e-200, so its DecayRate can be too high if there are any.
 	Queue Distribution
-	// Phases holds the probability of each phase.
-	Phases []float64
+	// PhaseProbabilities holds the share of the time spent in each phase.
+	PhaseProbabilities []float64
 	// Load is the mean rate of filling over the mean rate of draining, were the
 	// reservoir never empty.
 	Load float64
 
-	// Method is [Doubling].
+	// Method names the algorithm, which is doubling.
+	Method Method
+	// Exact says that the result has only the errors of rounding.
+	Exact bool
+	// Warnings tell where digits may be lost.
+	Warnings []teletraffic.Warning
+}
+
+// FluidLossResult is the loss from a [FluidQueue] whose content has a limit.
+type FluidLossResult struct {
+	// LossRate is the fluid lost per unit time. Divide by the mean inflow for the
+	// share that is lost.
+	LossRate float64
+
+	// Method names the algorithm, which is doubling.
 	Method Method
 	// Exact says that the result has only the errors of rounding.
 	Exact bool
@@ -84,7 +98,7 @@ func solveFluid(j *job, rates dense.Matrix, speeds []float64) (FluidResult, erro
 	if err != nil {
 		return FluidResult{}, err
 	}
-	result := FluidResult{Phases: law, Load: driftRatio(law, speeds), Method: Doubling, Exact: true}
+	result := FluidResult{PhaseProbabilities: law, Load: driftRatio(law, speeds), Method: byDoubling, Exact: true}
 	if err := requireStable(result.Load); err != nil {
 		return result, err
 	}
@@ -98,23 +112,23 @@ func solveFluid(j *job, rates dense.Matrix, speeds []float64) (FluidResult, erro
 	return result, err
 }
 
-// LossRate returns the fluid lost per unit time if the reservoir holds at most
-// buffer >= 0. It is exact at any load.
-func (q FluidQueue) LossRate(ctx context.Context, buffer float64) (float64, error) {
+// Loss returns the overflow of a reservoir that holds at most buffer, from 0 to
+// 1e100. It is exact at any load.
+func (q FluidQueue) Loss(ctx context.Context, buffer float64) (FluidLossResult, error) {
 	c := inspect(ctx)
 	c.Between("buffer", buffer, 0, hugeEntry)
 	rates, err := q.read(c)
 	if err != nil {
-		return 0, err
+		return FluidLossResult{}, err
 	}
 	j := newJob(ctx, q.Progress)
 	law, err := steadyState(j, "Generator", rates)
 	if err != nil {
-		return finish(j, 0.0, err)
+		return finish(j, FluidLossResult{}, err)
 	}
 	w, kept := reverse(j, rates, law, q.NetRates)
 	rate, err := w.lossRate(j, pick(law, kept), buffer)
-	return finish(j, rate, err)
+	return finish(j, FluidLossResult{LossRate: rate, Method: byDoubling, Exact: true}, err)
 }
 
 // driftRatio returns the mean speed upwards over the mean speed downwards.

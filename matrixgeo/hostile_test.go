@@ -50,7 +50,11 @@ func (h hostile) reshaped(m mat.Matrix) mat.Matrix {
 func (h hostile) link() Multiplexer {
 	m := Multiplexer{Capacity: h.number(), Method: []Method{Fluid, Rikli, MMPP}[h.IntN(3)]}
 	for range h.IntN(3) {
-		m.Traffic = append(m.Traffic, Group{Count: h.IntN(4), OnRate: h.number(), OffRate: h.number() * float64(min(1, h.IntN(8))), CellRate: h.number()})
+		part := Traffic{Groups: []MiniSources{{Count: h.IntN(4), Rate: h.number(), OnTime: h.number(), OffTime: h.number()}}}
+		if h.IntN(8) == 0 {
+			part = Traffic{BaseRate: h.number()}
+		}
+		m.Traffic = Mix(m.Traffic, part)
 	}
 	hair := []float64{1 - 1e-15, 1, 1 + 1e-15, 1 + 1e-11, 1 + 1e-7, 1 - 1e-4, 1.5}[h.IntN(7)]
 	switch h.IntN(4) {
@@ -109,7 +113,7 @@ func TestHostileMultiplexers(t *testing.T) {
 		case 1:
 			plan, err = m.LeastCapacity(ctx, buffer, target)
 		case 2:
-			plan, err = m.MostSources(ctx, ConstantRate(h.number()), buffer, target)
+			plan, err = m.MostSources(ctx, Traffic{BaseRate: h.number()}, buffer, target)
 		case 3:
 			loss, err = m.ApproximateLoss(ctx, buffer)
 		case 4:
@@ -143,14 +147,14 @@ func TestHostileMatrices(t *testing.T) {
 		}
 		content, err := fluid.Solve(ctx)
 		sound(t, fmt.Sprint(fluid.Generator, fluid.NetRates), content, err, content.Queue)
-		rate, err := fluid.LossRate(ctx, h.number())
+		rate, err := fluid.Loss(ctx, h.number())
 		sound(t, fmt.Sprint(fluid.Generator, fluid.NetRates), rate, err)
 
 		arrivals := balanced(none, h.rates(n), h.rates(n))
-		fit, _ := FitPhaseType(h.number(), max(0.2, h.number()))
+		fit, _ := FitPhaseType(teletraffic.Moments(h.number(), max(0.2, h.number())))
 		service, _ := fit.MAP()
 		delays, err := MAPQueue{Arrivals: MAP{D0: arrivals.Local, D1: arrivals.Up}, Service: service}.Solve(ctx)
-		sound(t, fmt.Sprint(arrivals.Local, arrivals.Up, fit.Generator), delays, err, delays.Queue, delays.Wait, delays.Sojourn)
+		sound(t, fmt.Sprint(arrivals.Local, arrivals.Up, fit.Generator), delays, err, delays.Customers, delays.Wait, delays.Sojourn)
 	}
 }
 
@@ -179,7 +183,7 @@ func TestHostileShapes(t *testing.T) {
 			numbers[i] = h.number()
 		}
 		fluid := FluidQueue{Generator: h.reshaped(balanced(none, h.rates(n), none).Local), NetRates: numbers}
-		rate, err := fluid.LossRate(ctx, h.number())
+		rate, err := fluid.Loss(ctx, h.number())
 		sound(t, input, rate, err)
 		sound(t, input, 0, fluid.Validate())
 
@@ -191,7 +195,7 @@ func TestHostileShapes(t *testing.T) {
 		sound(t, input, 0, err)
 		queue := MAPQueue{Arrivals: MAP{D0: h.reshaped(process.Local), D1: h.reshaped(process.Up)}, Service: service}
 		delays, err := queue.Solve(ctx)
-		sound(t, input, delays, err, delays.Queue, delays.Wait, delays.Sojourn)
+		sound(t, input, delays, err, delays.Customers, delays.Wait, delays.Sojourn)
 		sound(t, input, 0, queue.Validate())
 	}
 }
@@ -215,16 +219,16 @@ func TestHostileSources(t *testing.T) {
 		}
 	}
 	for range hostileRounds {
-		fit, err := FitPhaseType(h.number(), h.number())
+		fit, err := FitPhaseType(teletraffic.Moments(h.number(), h.number()))
 		sound(t, "FitPhaseType", fit.Start, err)
-		v := Video{Mean: h.number(), Variance: h.number(), Decay: h.number(), Levels: h.IntN(9) - 1, ActivityRatio: h.number(), HighTime: h.number(), LowTime: h.number()}
+		v := Video{MeanRate: h.number(), StdDevRate: h.number(), CorrelationTime: h.number(), Levels: h.IntN(9) - 1, ActivityRatio: h.number(), HighTime: h.number(), LowTime: h.number()}
 		source, err := v.Traffic()
-		sound(t, fmt.Sprint(v), source.Variance(), err)
-		source, err = OnOff(h.number(), h.number(), h.number())
-		sound(t, "OnOff", source.Variance(), err)
+		sound(t, fmt.Sprint(v), source.StdDevRate(), err)
+		source, err = OnOff{PeakRate: h.number(), MeanRate: h.number(), BurstTime: h.number()}.Traffic()
+		sound(t, "OnOff", source.StdDevRate(), err)
 		frames := slices.Repeat([]float64{h.number(), h.number()}, 1+h.IntN(60))
 		frames[h.IntN(len(frames))] = h.number()
 		v, err = FitVideo(frames, h.number())
-		sound(t, fmt.Sprint(frames), []float64{v.Mean, v.Variance, v.Decay, v.ActivityRatio, v.HighTime, v.LowTime}, err)
+		sound(t, fmt.Sprint(frames), []float64{v.MeanRate, v.StdDevRate, v.CorrelationTime, v.ActivityRatio, v.HighTime, v.LowTime}, err)
 	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 func (c chain) solve(j *job) (QBDResult, error) {
-	result := QBDResult{Method: LevelReduction, Exact: true}
+	result := QBDResult{Method: byLevelReduction, Exact: true}
 	var above *passage
 	var err error
 	if c.repeating != nil {
@@ -29,7 +29,7 @@ func (c chain) solve(j *job) (QBDResult, error) {
 	result.levels = &levelLaw{probabilities: probabilities}
 	if above != nil {
 		r := dense.Mul(j, c.repeating.up, above.times)
-		result.Method, result.R, result.G = CyclicReduction, r.Gonum(), above.landing.Gonum()
+		result.Method, result.R, result.G = byCyclicReduction, r.Gonum(), above.landing.Gonum()
 		result.levels.continueWith(j, r)
 	}
 	result.Queue, err = result.levels.distribution()

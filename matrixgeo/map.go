@@ -61,20 +61,20 @@ type MAPQueue struct {
 	// server is idle.
 	Service MAP
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // MAPResult is the steady state of a [MAPQueue].
 type MAPResult struct {
-	// Queue is the number of customers at a random time, counting the one in service.
-	Queue Distribution
+	// Customers is the number present at a random time, counting the one in service.
+	Customers Distribution
 	// Wait is a customer's time before service, and Sojourn that to the end of it.
 	Wait, Sojourn Distribution
 	// Throughput is the rate of customers, and Load its ratio to the rate at which
 	// a busy server finishes them.
 	Throughput, Load float64
 
-	// Method is [CyclicReduction].
+	// Method names the algorithm, which is cyclic reduction.
 	Method Method
 	// Exact says that the result has only the errors of rounding.
 	Exact bool
@@ -120,7 +120,7 @@ func solveMAP(j *job, arrivals, service events) (MAPResult, error) {
 	if err != nil {
 		return MAPResult{}, err
 	}
-	result := MAPResult{Throughput: throughput, Load: throughput / capacity, Method: CyclicReduction, Exact: true}
+	result := MAPResult{Throughput: throughput, Load: throughput / capacity, Method: byCyclicReduction, Exact: true}
 	if err := requireStable(result.Load); err != nil {
 		return result, err
 	}
@@ -140,7 +140,7 @@ func solveMAP(j *job, arrivals, service events) (MAPResult, error) {
 	if err != nil {
 		return result, err
 	}
-	result.Queue, result.Warnings = count.Queue, count.Warnings
+	result.Customers, result.Warnings = count.Queue, count.Warnings
 	return result, result.findDelays(j, arrivals, service)
 }
 

@@ -6,7 +6,9 @@ import (
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
-// Method is a way to analyse a queue.
+// Method is a way to analyse a queue. Where there is no choice, a result may name an
+// algorithm that has no constant here. Such a name is for people, and changes if a
+// better algorithm is found.
 type Method string
 
 // The methods for a [Multiplexer]. Each is a different model of how cells move
@@ -27,18 +29,18 @@ const (
 	MMPP Method = "mmpp"
 )
 
-// The methods that appear only in results.
+// The algorithms that a result can name but a model cannot ask for.
 const (
-	// ManySources is the approximation of [Multiplexer.ApproximateLoss].
-	ManySources Method = "many-sources"
-	// QuasiStationary is the approximation of [Multiplexer.CellScaleLoss].
-	QuasiStationary Method = "quasi-stationary"
-	// CyclicReduction, of Bini and Meini, solves an infinite [QBD].
-	CyclicReduction Method = "cyclic-reduction"
-	// LevelReduction, of Gaver, Jacobs and Latouche, solves a finite [QBD].
-	LevelReduction Method = "level-reduction"
-	// Doubling, of Guo, Lin and Xu, solves a [FluidQueue].
-	Doubling Method = "doubling"
+	// byManySources is the approximation of [Multiplexer.ApproximateLoss].
+	byManySources Method = "many-sources"
+	// byQuasiStationary is the approximation of [Multiplexer.CellScaleLoss].
+	byQuasiStationary Method = "quasi-stationary"
+	// byCyclicReduction, of Bini and Meini, solves an infinite [QBD].
+	byCyclicReduction Method = "cyclic-reduction"
+	// byLevelReduction, of Gaver, Jacobs and Latouche, solves a finite [QBD].
+	byLevelReduction Method = "level-reduction"
+	// byDoubling, of Guo, Lin and Xu, solves a [FluidQueue].
+	byDoubling Method = "doubling"
 )
 
 func (m Method) validate(c *check.Checker) {

@@ -29,7 +29,7 @@ func (l *link) exponent(upper []int, guess float64) float64 {
 		total := arrival*l.constant - service*l.capacity
 		for k, g := range l.groups {
 			eigen := g.tilt(arrival)
-			total += float64(upper[k])*eigen.upper + float64(g.Count-upper[k])*eigen.lower
+			total += float64(upper[k])*eigen.upper + float64(g.count-upper[k])*eigen.lower
 		}
 		return total / math.Abs(t)
 	}
@@ -52,7 +52,7 @@ func (l *link) exponent(upper []int, guess float64) float64 {
 func (l *link) decayRate() float64 {
 	upper, guess := make([]int, len(l.groups)), 1.0
 	for k, g := range l.groups {
-		upper[k], guess = g.Count, min(guess, (g.OnRate+g.OffRate)/g.CellRate)
+		upper[k], guess = g.count, min(guess, (g.onRate+g.offRate)/g.cellRate)
 	}
 	return l.exponent(upper, math.Copysign(guess, l.capacity-l.mean))
 }
@@ -78,9 +78,9 @@ func (p *phases) choose(s *modeScratch, m mode) (all bool) {
 	for k, g := range p.groups {
 		upper := p.on(m.phase, k)
 		if !m.rising {
-			upper = g.Count - upper
+			upper = g.count - upper
 		}
-		s.upper, all = append(s.upper, upper), all && upper == g.Count
+		s.upper, all = append(s.upper, upper), all && upper == g.count
 	}
 	return all
 }
@@ -109,12 +109,12 @@ func (p *phases) flux(s *modeScratch, m mode) float64 {
 	rate, shift := p.constant, 0.0
 	for k, g := range p.groups {
 		on, off := g.shares(g.tilt(arrival))
-		upper, lower := float64(s.upper[k]), float64(g.Count-s.upper[k])
-		rate += g.CellRate * (upper*on + lower*off)
+		upper, lower := float64(s.upper[k]), float64(g.count-s.upper[k])
+		rate += g.cellRate * (upper*on + lower*off)
 		if m.rising {
-			shift += g.CellRate * (lower - upper) * off
+			shift += g.cellRate * (lower - upper) * off
 		} else {
-			shift += g.CellRate * (upper - lower) * on
+			shift += g.cellRate * (upper - lower) * on
 		}
 	}
 	if p.method == MMPP {
@@ -135,8 +135,8 @@ func (p *phases) overlap(s *modeScratch, m mode) float64 {
 	for k, g := range p.groups {
 		upper, lower := g.overlaps(g.tilt(arrival))
 		logSquare += g.logBinomial(s.upper[k]) + float64(s.upper[k])*math.Log(upper)
-		if s.upper[k] < g.Count {
-			logSquare += float64(g.Count-s.upper[k]) * math.Log(lower)
+		if s.upper[k] < g.count {
+			logSquare += float64(g.count-s.upper[k]) * math.Log(lower)
 		}
 	}
 	return math.Exp(logSquare / 2)
@@ -145,13 +145,13 @@ func (p *phases) overlap(s *modeScratch, m mode) float64 {
 // eigenvector returns a group's factor of a mode, of unit length and with a
 // positive first entry. It is the null vector of a tridiagonal matrix, found by
 // Fernando's twisted factorisation, which gets even its tiny entries right.
-func (s *modeScratch) eigenvector(g Group, t tilted, upper int) []float64 {
-	n := g.Count
+func (s *modeScratch) eigenvector(g group, t tilted, upper int) []float64 {
+	n := g.count
 	if len(s.vector) <= n {
 		s.vector, s.coupling = make([]float64, n+1), make([]float64, n+1)
 		s.fromTop, s.fromEnd = make([]float64, n+1), make([]float64, n+1)
 	}
-	slope, mixing := t.lead/t.gap, math.Sqrt(g.OnRate*g.OffRate)/t.gap
+	slope, mixing := t.lead/t.gap, math.Sqrt(g.onRate*g.offRate)/t.gap
 	diagonal := func(i int) float64 { return slope*(float64(i)-g.size()/2) - (float64(upper) - g.size()/2) }
 	nonZero := func(pivot float64) float64 {
 		if pivot == 0 {

@@ -36,7 +36,7 @@ type Multiplexer struct {
 	// Method chooses the model. The default is [Fluid].
 	Method Method
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // Result is the steady state of a [Multiplexer] whose buffer has no limit.
@@ -78,7 +78,7 @@ func (m Multiplexer) Validate() error { return m.validate(check.New(packageName)
 func (m Multiplexer) validate(c *check.Checker) error {
 	c.Between("Capacity", m.Capacity, leastRate, greatestRate)
 	m.Method.validate(c)
-	m.Traffic.validate(c, "Traffic")
+	m.Traffic.validate(c, "Traffic.BaseRate", "Traffic.Groups")
 	return c.Err()
 }
 
@@ -123,7 +123,7 @@ func (m Multiplexer) loss(ctx context.Context, buffer float64, find func(*link, 
 
 // link is a checked Multiplexer.
 type link struct {
-	groups               Traffic // merged
+	groups               groups
 	constant, mean, peak float64
 	capacity             float64
 	method               Method
@@ -131,8 +131,8 @@ type link struct {
 
 func (m Multiplexer) link() *link {
 	l := &link{capacity: m.Capacity, method: cmp.Or(m.Method, Fluid)}
-	l.groups, l.constant = m.Traffic.merged()
-	l.mean, l.peak = l.constant+l.groups.MeanRate(), l.constant+l.groups.PeakRate()
+	l.groups, l.constant = m.Traffic.merged(), m.Traffic.BaseRate
+	l.mean, l.peak = l.constant+l.groups.sum(group.mean), l.constant+l.groups.sum(group.peak)
 	return l
 }
 
@@ -157,7 +157,7 @@ func (l *link) stiffnessError() float64 {
 	relative := 0.0
 	for _, g := range l.groups {
 		if l.method == MMPP {
-			relative = max(relative, epsilon*max(l.capacity, g.OnRate, g.OffRate)/min(g.OnRate, g.OffRate))
+			relative = max(relative, epsilon*max(l.capacity, g.onRate, g.offRate)/min(g.onRate, g.offRate))
 		}
 	}
 	return relative

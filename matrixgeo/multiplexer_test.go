@@ -37,8 +37,8 @@ func (w worst) agree(t *testing.T, what string, got, want Distribution, deep flo
 
 // rarefied makes every other link's sources seldom on, which deepens its tails.
 func rarefied(m Multiplexer, round int) Multiplexer {
-	for i := range m.Traffic {
-		m.Traffic[i].OnRate /= float64(1 + 19*(round%2))
+	for i := range m.Traffic.Groups {
+		m.Traffic.Groups[i].OffTime *= float64(1 + 19*(round%2))
 	}
 	return m
 }
@@ -52,7 +52,7 @@ func TestAlgorithmsAgree(t *testing.T) {
 		fluid := must(m.Solve(j)).Queue
 		w.agree(t, "fluid", fluid, must(general.Solve(j)).Queue, 1e-8)
 		buffer := fluid.InverseSurvival([]float64{1e-3, 1e-12, 1e-30}[round%3])
-		w.near(t, "fluid loss", must(m.Loss(j, buffer)).Loss, must(general.LossRate(j, buffer))/p.mean, 1e-8)
+		w.near(t, "fluid loss", must(m.Loss(j, buffer)).Loss, must(general.Loss(j, buffer)).LossRate/p.mean, 1e-8)
 
 		m.Method = MMPP
 		p = must(m.link().phases())
@@ -88,7 +88,7 @@ func TestLossAtAndPastALoadOfOne(t *testing.T) {
 
 // Rikli's embedded chain, weighted by its sojourn times, is the model as published.
 func TestRikliIsTheEmbeddedChain(t *testing.T) {
-	m := Multiplexer{Traffic: Traffic{{Count: 3, OnRate: 1, OffRate: 2, CellRate: 10}, {Count: 2, OnRate: 0.5, OffRate: 1.5, CellRate: 20}}, Capacity: 40, Method: Rikli}
+	m := Multiplexer{Traffic: Mix(switching(3, 1, 2, 10), switching(2, 0.5, 1.5, 20)), Capacity: 40, Method: Rikli}
 	p := must(m.link().phases())
 	n, rates := len(p.rates), p.generator()
 	up, down, local, local0 := mat.NewDense(n, n, nil), mat.NewDense(n, n, nil), mat.NewDense(n, n, nil), mat.NewDense(n, n, nil)
@@ -121,8 +121,8 @@ func TestRikliIsTheEmbeddedChain(t *testing.T) {
 
 func TestClosedFormsFarIntoTheTail(t *testing.T) {
 	ctx := t.Context()
-	onOff := Multiplexer{Traffic: Traffic{{OnRate: 1, OffRate: 2, CellRate: 2.5}}, Capacity: 1}
-	poisson := Multiplexer{Traffic: ConstantRate(0.5), Capacity: 1, Method: MMPP}
+	onOff := Multiplexer{Traffic: switching(1, 1, 2, 2.5), Capacity: 1}
+	poisson := Multiplexer{Traffic: Traffic{BaseRate: 0.5}, Capacity: 1, Method: MMPP}
 	for _, x := range []float64{0, 1, 100, 300} {
 		near(t, "on-off tail", must(onOff.Solve(ctx)).Queue.Survival(x), math.Exp(-x/3)*5/6, 1e-12)
 		near(t, "on-off loss", must(onOff.Loss(ctx, x)).Loss, 0.2/(4*math.Exp(x/3)/3-1), 1e-12)
@@ -133,7 +133,7 @@ func TestClosedFormsFarIntoTheTail(t *testing.T) {
 	near(t, "M/M/1/K loss at a load of 1", must(poisson.Loss(ctx, 99)).Loss, 0.01, 1e-12)
 
 	// With no buffer, only the one phase in 1e30 with everything on loses cells.
-	rare := Multiplexer{Traffic: Traffic{{Count: 30, OnRate: 1, OffRate: 9, CellRate: 1}}, Capacity: 29.5}
+	rare := Multiplexer{Traffic: switching(30, 1, 9, 1), Capacity: 29.5}
 	near(t, "bufferless loss", must(rare.Loss(ctx, 0)).Loss, 1e-30*0.5/3, 1e-11)
 }
 
@@ -150,10 +150,10 @@ func TestInvariants(t *testing.T) {
 		x := queue.InverseSurvival(1e-9)
 
 		// Reordering groups, splitting them, or changing the unit of time does nothing.
-		other := Multiplexer{Capacity: 8 * m.Capacity, Method: m.Method}
-		for _, g := range slices.Backward(m.Traffic) {
-			single := Group{OnRate: 8 * g.OnRate, OffRate: 8 * g.OffRate, CellRate: 8 * g.CellRate}
-			other.Traffic = append(other.Traffic, slices.Repeat(Traffic{single}, g.Count)...)
+		other := Multiplexer{Traffic: Traffic{BaseRate: 8 * m.Traffic.BaseRate}, Capacity: 8 * m.Capacity, Method: m.Method}
+		for _, g := range slices.Backward(m.Traffic.Groups) {
+			single := MiniSources{Rate: 8 * g.Rate, OnTime: g.OnTime / 8, OffTime: g.OffTime / 8}
+			other.Traffic.Groups = append(other.Traffic.Groups, slices.Repeat([]MiniSources{single}, g.Count)...)
 		}
 		near(t, "tail of an equivalent link", must(other.Solve(ctx)).Queue.Survival(x), queue.Survival(x), 1e-8)
 
@@ -169,9 +169,9 @@ func TestInvariants(t *testing.T) {
 			near(t, "busy time", queue.Survival(0), result.Load, 1e-10)
 		case Fluid:
 			near(t, "effective bandwidth", must(m.Traffic.EffectiveBandwidth(queue.DecayRate())), m.Capacity, 1e-10)
-			bigger := Multiplexer{Traffic: slices.Clone(m.Traffic), Capacity: 3 * m.Capacity}
-			for i := range bigger.Traffic {
-				bigger.Traffic[i].CellRate *= 3
+			bigger := Multiplexer{Traffic: Traffic{BaseRate: 3 * m.Traffic.BaseRate, Groups: slices.Clone(m.Traffic.Groups)}, Capacity: 3 * m.Capacity}
+			for i := range bigger.Traffic.Groups {
+				bigger.Traffic.Groups[i].Rate *= 3
 			}
 			near(t, "tail in smaller cells", must(bigger.Solve(ctx)).Queue.Survival(3*x), queue.Survival(x), 1e-9)
 			p, excess := must(m.link().phases()), 0.0
@@ -196,7 +196,7 @@ func TestManyVideoSourcesKeepTheirFarTail(t *testing.T) {
 
 // The band solver cannot hold this link's far tail, which must not pass unnoticed.
 func TestBandSolverKnowsItsLimits(t *testing.T) {
-	m := Multiplexer{Traffic: Traffic{{Count: 120, OnRate: 1e-4, OffRate: 1e-2, CellRate: 5000}}, Capacity: 92000, Method: Rikli}
+	m := Multiplexer{Traffic: switching(120, 1e-4, 1e-2, 5000), Capacity: 92000, Method: Rikli}
 	p, j := must(m.link().phases()), newJob(t.Context(), nil)
 	if _, doubt, _ := newSymmetrised(p, p.speeds()).queue(j); doubt == 0 {
 		t.Error("the band solver has no doubt")

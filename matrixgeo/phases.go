@@ -30,15 +30,15 @@ func limit(what string, size, most float64) error {
 }
 
 func (l *link) phases() (*phases, error) {
-	if err := limit("phases", l.groups.Phases(), maxPhases); err != nil {
+	if err := limit("phases", l.groups.phases(), maxPhases); err != nil {
 		return nil, err
 	}
 	p := &phases{link: l, rates: []float64{l.constant}, leave: []float64{0}, logLaw: []float64{0}}
 	for _, g := range l.groups {
 		p.strides = append(p.strides, len(p.rates))
-		p.rates = addDigit(p.rates, g.Count, func(on int) float64 { return float64(on) * g.CellRate })
-		p.leave = addDigit(p.leave, g.Count, func(on int) float64 { return float64(g.Count-on)*g.OnRate + float64(on)*g.OffRate })
-		p.logLaw = addDigit(p.logLaw, g.Count, g.logLaw)
+		p.rates = addDigit(p.rates, g.count, func(on int) float64 { return float64(on) * g.cellRate })
+		p.leave = addDigit(p.leave, g.count, func(on int) float64 { return float64(g.count-on)*g.onRate + float64(on)*g.offRate })
+		p.logLaw = addDigit(p.logLaw, g.count, g.logLaw)
 	}
 	return p, nil
 }
@@ -54,8 +54,8 @@ func addDigit(values []float64, count int, term func(on int) float64) []float64 
 }
 
 // on returns how many of a group are on in a phase.
-func (p *phases) on(phase, group int) int {
-	return phase / p.strides[group] % (p.groups[group].Count + 1)
+func (p *phases) on(phase, k int) int {
+	return phase / p.strides[k] % (p.groups[k].count + 1)
 }
 
 // law returns the probability of each phase, raised to a power.
@@ -74,8 +74,8 @@ func (p *phases) generator() dense.Matrix {
 		for k, g := range p.groups {
 			if on := p.on(i, k); on > 0 {
 				below := i - p.strides[k]
-				rates.Row(i)[below] = float64(on) * g.OffRate
-				rates.Row(below)[i] = float64(g.Count-on+1) * g.OnRate
+				rates.Row(i)[below] = float64(on) * g.offRate
+				rates.Row(below)[i] = float64(g.count-on+1) * g.onRate
 			}
 		}
 	}

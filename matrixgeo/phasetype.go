@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/internal/dense"
 )
@@ -23,14 +24,16 @@ type PhaseType struct {
 	Generator mat.Matrix
 }
 
-// FitPhaseType returns a distribution with the given mean, from 1e-50 to 1e50,
-// and squared coefficient of variation, from 0.001 to 1e12. Above an SCV of 1 it
-// is a choice of two exponentials with balanced means. Otherwise it is a row of
-// 1/scv equal stages, rounded up, the first of which is sometimes skipped.
-func FitPhaseType(mean, scv float64) (PhaseType, error) {
+// FitPhaseType returns a distribution with the mean of d, from 1e-50 to 1e50, and
+// its SCV, from 0.001 to 1e12. Above an SCV of 1 it is a choice of two exponentials
+// with balanced means. Otherwise it is a row of 1/SCV equal stages, rounded up, the
+// first of which is sometimes skipped.
+func FitPhaseType(d teletraffic.Dist) (PhaseType, error) {
 	c := check.New(packageName)
-	c.Between("mean", mean, 1e-50, 1e50)
-	c.Between("scv", scv, 1e-3, 1e12)
+	mean, scv := d.Mean(), d.SCV()
+	c.Dist("d", d)
+	c.Between("the mean of d", mean, 1e-50, 1e50)
+	c.Between("the SCV of d", scv, 1e-3, 1e12)
 	if c.Err() != nil {
 		return PhaseType{}, c.Err()
 	}

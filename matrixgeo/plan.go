@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/teletraffic/teletraffic"
@@ -140,8 +139,8 @@ func (p *planner) finish(result PlanResult, err error) (PlanResult, error) {
 func (m Multiplexer) MostSources(ctx context.Context, source Traffic, buffer float64, target Target) (PlanResult, error) {
 	c := check.New(packageName)
 	checkBuffer(c, buffer)
-	if source.validate(c, "source"); len(source) == 0 {
-		c.Fail("source", "empty", "at least one group")
+	if source.validate(c, "source.BaseRate", "source.Groups"); source.silent() {
+		c.Fail("source", "empty", "a BaseRate or at least one group")
 	}
 	p, err := m.planner(ctx, c, target)
 	if err != nil {
@@ -149,12 +148,13 @@ func (m Multiplexer) MostSources(ctx context.Context, source Traffic, buffer flo
 	}
 	with := func(n float64) *link {
 		joined := m
-		joined.Traffic = slices.Concat(m.Traffic, source.Times(int(n)))
+		joined.Traffic = Mix(m.Traffic, source.Times(int(n)))
 		return joined.link()
 	}
 	tooMany := math.Floor(max(0, p.mostLoad()*m.Capacity-m.Traffic.MeanRate())/source.MeanRate()*(1+2*tie)) + 1
-	for _, g := range source {
-		c.Limit("mini-sources in a group", tooMany*g.size(), maxCount)
+	c.Limit("sources that might fit", tooMany, maxCount)
+	for _, g := range source.Groups {
+		c.Limit("mini-sources in a group", tooMany*g.group().size(), maxCount)
 	}
 	if c.Err() != nil {
 		return PlanResult{}, c.Err()
@@ -227,8 +227,8 @@ func (p *planner) leastBuffer(l *link) (PlanResult, error) {
 func (m Multiplexer) LeastCapacity(ctx context.Context, buffer float64, target Target) (PlanResult, error) {
 	c := check.New(packageName)
 	checkBuffer(c, buffer)
-	if len(m.Traffic) == 0 {
-		c.Fail("Traffic", "empty", "at least one group")
+	if m.Traffic.silent() {
+		c.Fail("Traffic", "empty", "a BaseRate or at least one group")
 	}
 	if m.Method == MMPP && target.Criterion == LossRatio {
 		c.That(buffer >= 1, "buffer", buffer, "room for the cell being sent")

@@ -3,7 +3,6 @@ package matrixgeo
 import (
 	"errors"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
@@ -35,19 +34,19 @@ func TestAnswersPassAndTheirNeighboursFail(t *testing.T) {
 		m.Capacity *= 1 - 2e-9
 		passes("a hair less", m, buffer, false)
 
-		source := m.Traffic[:1]
+		source := Traffic{Groups: m.Traffic.Groups[:1]}
 		m.Capacity += source.PeakRate()
 		joined := m
 		sources := must(m.MostSources(ctx, source, buffer, target)).Sources
-		joined.Traffic = slices.Concat(m.Traffic, source.Times(sources))
+		joined.Traffic = Mix(m.Traffic, source.Times(sources))
 		passes("the most sources", joined, buffer, true)
-		joined.Traffic = append(joined.Traffic, source...)
+		joined.Traffic = Mix(joined.Traffic, source)
 		passes("one more", joined, buffer, false)
 	}
 }
 
 func TestAdmissionTakesFewSolves(t *testing.T) {
-	voice := must(OnOff(170, 60, 0.35))
+	voice := must(OnOff{PeakRate: 170, MeanRate: 60, BurstTime: 0.35}.Traffic())
 	for _, c := range []struct {
 		m      Multiplexer
 		source Traffic
@@ -68,10 +67,10 @@ func TestAdmissionTakesFewSolves(t *testing.T) {
 
 func TestPlansAtTheEdges(t *testing.T) {
 	ctx, target := t.Context(), Target{Probability: 1e-9}
-	if plan := must(Multiplexer{Capacity: 100}.MostSources(ctx, ConstantRate(10), 5, target)); plan.Sources != 10 {
+	if plan := must(Multiplexer{Capacity: 100}.MostSources(ctx, Traffic{BaseRate: 10}, 5, target)); plan.Sources != 10 {
 		t.Errorf("%d constant sources fit, want 10", plan.Sources)
 	}
-	constant := Multiplexer{Traffic: ConstantRate(10)}
+	constant := Multiplexer{Traffic: Traffic{BaseRate: 10}}
 	near(t, "capacity for constant traffic", must(constant.LeastCapacity(ctx, 5, target)).Capacity, 10, 2e-9)
 
 	full := videoLink(2, Fluid)

@@ -30,7 +30,7 @@ type QBD struct {
 	// and Up together sums to 1. Otherwise they are rates, and the sum is 0.
 	Discrete bool
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // Level holds the moves out of one level of a [QBD], from the phase of the row
@@ -55,7 +55,7 @@ type QBDResult struct {
 	// for a finite chain.
 	R, G *mat.Dense `json:"-"`
 
-	// Method is [CyclicReduction], or [LevelReduction] for a finite chain.
+	// Method names the algorithm: cyclic reduction, or level reduction for a finite chain.
 	Method Method
 	// Exact says that the result has only the errors of rounding.
 	Exact bool

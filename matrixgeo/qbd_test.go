@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/teletraffic/teletraffic"
+
 	"github.com/teletraffic/teletraffic/internal/dense"
 )
 
@@ -113,7 +115,7 @@ func TestLevelsOfDifferentSizes(t *testing.T) {
 func TestFitsObeyPollaczekAndKhinchine(t *testing.T) {
 	poisson := MAP{D0: scalar(-0.4), D1: scalar(0.4)}
 	for _, scv := range []float64{0.05, 0.1, 1.0 / 3, 0.4, 0.99, 1, 1.01, 7, 1e6} {
-		result := must(MAPQueue{Arrivals: poisson, Service: must(must(FitPhaseType(2, scv)).MAP())}.Solve(t.Context()))
+		result := must(MAPQueue{Arrivals: poisson, Service: must(must(FitPhaseType(teletraffic.Moments(2, scv))).MAP())}.Solve(t.Context()))
 		near(t, "load", result.Load, 0.8, 1e-13)
 		near(t, "mean wait", result.Wait.Mean(), 4*(1+scv), 1e-11)
 		near(t, "variance of service", result.Sojourn.Variance()-result.Wait.Variance(), 4*scv, 1e-6)
@@ -129,9 +131,9 @@ func TestMAPQueuesObeyLittle(t *testing.T) {
 	}
 	for range 20 {
 		result := must(MAPQueue{Arrivals: process(1), Service: process(12)}.Solve(t.Context()))
-		near(t, "busy time", result.Queue.Survival(0), result.Load, 1e-11)
-		near(t, "mean number", result.Queue.Mean(), result.Throughput*result.Sojourn.Mean(), 1e-11)
-		near(t, "mean waiting", result.Queue.Mean()-result.Load, result.Throughput*result.Wait.Mean(), 1e-9)
+		near(t, "busy time", result.Customers.Survival(0), result.Load, 1e-11)
+		near(t, "mean number", result.Customers.Mean(), result.Throughput*result.Sojourn.Mean(), 1e-11)
+		near(t, "mean waiting", result.Customers.Mean()-result.Load, result.Throughput*result.Wait.Mean(), 1e-9)
 	}
 }
 

@@ -38,16 +38,16 @@ func (l *link) rateLaw(ctx context.Context) rateLaw {
 }
 
 // groupLaw walks out from the likeliest number on, until the law is negligible.
-func groupLaw(g Group, step float64) rateLaw {
-	law := rateLaw{step: step, masses: make([]float64, min(gridPoints, int(min(g.size()*g.CellRate/step, gridPoints))+2))}
+func groupLaw(g group, step float64) rateLaw {
+	law := rateLaw{step: step, masses: make([]float64, min(gridPoints, int(min(g.size()*g.cellRate/step, gridPoints))+2))}
 	activity, _ := g.activity()
-	odds, mode := g.OnRate/g.OffRate, min(g.size(), math.Floor((g.size()+1)*activity))
+	odds, mode := g.onRate/g.offRate, min(g.size(), math.Floor((g.size()+1)*activity))
 	for on, p := mode, 1.0; p > dense.Negligible; on, p = on+1, p*odds*(g.size()-on)/(on+1) {
-		law.deposit(on*g.CellRate/step, p)
+		law.deposit(on*g.cellRate/step, p)
 	}
 	for on, p := mode, 1.0; on > 0 && p > dense.Negligible; on-- {
 		p *= on / (odds * (g.size() - on + 1))
-		law.deposit((on-1)*g.CellRate/step, p)
+		law.deposit((on-1)*g.cellRate/step, p)
 	}
 	total := floats.Sum(law.masses) + law.beyond
 	floats.Scale(1/total, law.masses)

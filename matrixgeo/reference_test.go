@@ -43,7 +43,11 @@ func (c referenceCase) matrix(key string) mat.Matrix {
 
 func (c referenceCase) traffic(f fields, key string) (traffic Traffic) {
 	for _, g := range field[[]map[string]float64](c.T, f, key) {
-		traffic = append(traffic, Traffic{{OnRate: g["on_rate"], OffRate: g["off_rate"], CellRate: g["cell_rate"]}}.Times(int(g["count"]))...)
+		one := switching(1, g["on_rate"], g["off_rate"], g["cell_rate"])
+		if g["off_rate"] == 0 {
+			one = Traffic{BaseRate: g["cell_rate"]}
+		}
+		traffic = Mix(traffic, one.Times(int(g["count"])))
 	}
 	return traffic
 }
@@ -175,7 +179,7 @@ func (c referenceCase) mapQueue() {
 	if !c.solved(err) {
 		return
 	}
-	c.wantQueue(result.Queue)
+	c.wantQueue(result.Customers)
 	c.wantCurve("wait_tail", "times", result.Wait.Survival)
 	c.wantCurve("sojourn_tail", "times", result.Sojourn.Survival)
 	c.wantValue("arrival_rate", result.Throughput)
@@ -184,7 +188,7 @@ func (c referenceCase) mapQueue() {
 
 func (c referenceCase) fluid() {
 	q := FluidQueue{Generator: c.matrix("generator"), NetRates: c.list("net_rates")}
-	c.wantCurve("loss_rate", "buffers", func(buffer float64) float64 { return must(q.LossRate(c.Context(), buffer)) })
+	c.wantCurve("loss_rate", "buffers", func(buffer float64) float64 { return must(q.Loss(c.Context(), buffer)).LossRate })
 	if result, err := q.Solve(c.Context()); c.solved(err) {
 		c.wantQueue(result.Queue)
 	}
@@ -192,19 +196,20 @@ func (c referenceCase) fluid() {
 
 func (c referenceCase) matching() {
 	got := must(Video{
-		Mean: c.number("low_mode_mean"), Variance: c.number("low_mode_variance"), Decay: c.number("autocovariance_decay"),
+		MeanRate: c.number("low_mode_mean"), StdDevRate: math.Sqrt(c.number("low_mode_variance")), CorrelationTime: 1 / c.number("autocovariance_decay"),
 		Levels: int(c.number("levels")), ActivityRatio: c.number("activity_ratio"),
 		HighTime: c.number("high_mode_holding_time"), LowTime: c.number("low_mode_holding_time"),
 	}.Traffic())
 	want := c.traffic(c.Expect, "groups")
-	if len(got) != len(want) {
+	if len(got.Groups) != len(want.Groups) {
 		c.Fatalf("got %v, want %v", got, want)
 	}
-	for i, g := range got {
-		near(c.T, "count", float64(g.Count), float64(want[i].Count), 0)
-		near(c.T, "on rate", g.OnRate, want[i].OnRate, c.Tolerance)
-		near(c.T, "off rate", g.OffRate, want[i].OffRate, c.Tolerance)
-		near(c.T, "cell rate", g.CellRate, want[i].CellRate, c.Tolerance)
+	near(c.T, "base rate", got.BaseRate, want.BaseRate, c.Tolerance)
+	for i, g := range got.Groups {
+		near(c.T, "count", float64(g.Count), float64(want.Groups[i].Count), 0)
+		near(c.T, "silence", g.OffTime, want.Groups[i].OffTime, c.Tolerance)
+		near(c.T, "burst", g.OnTime, want.Groups[i].OnTime, c.Tolerance)
+		near(c.T, "cell rate", g.Rate, want.Groups[i].Rate, c.Tolerance)
 	}
 	delete(c.Expect, "groups")
 	c.want("mean_rate", got.MeanRate)
@@ -233,11 +238,11 @@ func (c referenceCase) multiplexer() {
 func (c referenceCase) wantFluidDecay(m Multiplexer, got float64) {
 	lo, hi := 0.0, 2*got
 	for range 100 {
-		t, bandwidth := (lo+hi)/2, 0.0
-		for _, g := range m.Traffic {
-			trace := t*g.CellRate - g.OnRate - g.OffRate
-			root := math.Sqrt(trace*trace + 4*g.OnRate*g.CellRate*t)
-			bandwidth += float64(g.Count) * 2 * g.OnRate * g.CellRate / (root - trace)
+		t, bandwidth := (lo+hi)/2, m.Traffic.BaseRate
+		for _, g := range m.Traffic.Groups {
+			trace := t*g.Rate - 1/g.OffTime - 1/g.OnTime
+			root := math.Sqrt(trace*trace + 4*g.Rate*t/g.OffTime)
+			bandwidth += float64(g.Count) * 2 * g.Rate / g.OffTime / (root - trace)
 		}
 		if bandwidth < m.Capacity {
 			lo = t
@@ -253,7 +258,7 @@ func (c referenceCase) wantFluidDecay(m Multiplexer, got float64) {
 func (c referenceCase) admission() {
 	source, background := c.traffic(c.Input, "source_groups"), c.traffic(c.Input, "background_groups")
 	with := func(sources int) Multiplexer {
-		return Multiplexer{Traffic: slices.Concat(background, source.Times(sources)), Capacity: c.number("capacity"), Method: c.method()}
+		return Multiplexer{Traffic: Mix(background, source.Times(sources)), Capacity: c.number("capacity"), Method: c.method()}
 	}
 	target := Target{Probability: c.number("target")}
 	if c.text("criterion") == "tail" {
@@ -285,8 +290,8 @@ func (c referenceCase) admission() {
 func (c referenceCase) equivalentCapacity() {
 	var traffic Traffic
 	for _, class := range field[[]map[string]float64](c.T, c.Input, "classes") {
-		source := must(OnOff(class["peak_rate"], class["peak_rate"]*class["utilisation"], class["mean_burst_time"]))
-		traffic = append(traffic, source.Times(int(class["count"]))...)
+		source := must(OnOff{PeakRate: class["peak_rate"], MeanRate: class["peak_rate"] * class["utilisation"], BurstTime: class["mean_burst_time"]}.Traffic())
+		traffic = Mix(traffic, source.Times(int(class["count"])))
 	}
 	result := must(traffic.EquivalentCapacity(c.number("buffer"), c.number("target")))
 	c.wantValue("flow_sum", result.FlowSum)

@@ -77,7 +77,7 @@ func (p *planner) leastCapacity(l *link, buffer float64) (PlanResult, error) {
 	floor, ceiling := l.mean/p.mostLoad(), l.peak
 	switch l.method {
 	case Rikli:
-		floor = min(floor, l.constant+l.groups.MeanRate()/1e3) // it can lose less than overload must
+		floor = min(floor, l.constant+l.groups.sum(group.mean)/1e3) // it can lose less than overload must
 		if p.target.Criterion == Overflow {
 			floor = l.mean
 		}

@@ -68,7 +68,7 @@ func newSymmetrised(p *phases, steps []float64) *symmetrised {
 		values := make([]float64, len(steps))
 		for i := range values {
 			on := p.on(i, k)
-			values[i] = -math.Sqrt(float64(on) * g.OffRate * float64(g.Count-on+1) * g.OnRate)
+			values[i] = -math.Sqrt(float64(on) * g.offRate * float64(g.count-on+1) * g.onRate)
 		}
 		s.below, s.width = append(s.below, dense.Subdiagonal{Offset: p.strides[k], Values: values}), p.strides[k]
 	}

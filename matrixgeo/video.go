@@ -11,12 +11,13 @@ import (
 // mode, for scenes of much activity, as in that of Sen and others.
 type Video struct {
 	_ [0]func()
-	// Mean and Variance are those of the cell rate in the low mode. A Variance of
-	// zero makes that rate constant.
-	Mean, Variance float64
-	// Decay is the rate at which the low mode forgets: its autocorrelation over a
-	// time t is exp(-Decay*t).
-	Decay float64
+	// MeanRate, from 1e-18 to 1e18, and StdDevRate >= 0 are the mean and the
+	// standard deviation of the cell rate outside the high mode.
+	MeanRate, StdDevRate float64
+	// CorrelationTime is the time over which the autocorrelation of that rate falls
+	// by a factor e. If frames T apart have correlation r, it is -T/ln(r). It must
+	// be > 0 unless StdDevRate is zero.
+	CorrelationTime float64
 	// Levels is the number of mini-sources that make up the low mode. More give a
 	// smoother rate and a higher peak, at the cost of more phases. The default is 5.
 	Levels int
@@ -29,28 +30,28 @@ type Video struct {
 
 const defaultLevels = 5
 
-// Traffic returns one source as groups of mini-sources that match v exactly: the
+// Traffic returns one source with exactly the statistics of v. Its groups are the
 // low mode's, then the high mode's if there is one. Use [Traffic.Times] for several.
 func (v Video) Traffic() (Traffic, error) {
 	c := check.New(packageName)
-	c.Between("Mean", v.Mean, leastRate, greatestRate)
-	c.NonNegative("Variance", v.Variance)
+	c.Between("MeanRate", v.MeanRate, leastRate, greatestRate)
+	c.NonNegative("StdDevRate", v.StdDevRate)
 	c.AtLeast("Levels", v.Levels, 0)
-	source := ConstantRate(v.Mean)
-	if v.Variance > 0 {
-		c.Positive("Decay", v.Decay)
+	source := Traffic{BaseRate: v.MeanRate}
+	if v.StdDevRate > 0 {
+		c.Positive("CorrelationTime", v.CorrelationTime)
 		levels := cmp.Or(v.Levels, defaultLevels)
-		offOdds := float64(levels) * v.Variance / (v.Mean * v.Mean)
-		source[0] = Group{
-			Count: levels, OnRate: v.Decay / (1 + offOdds), OffRate: v.Decay * offOdds / (1 + offOdds),
-			CellRate: v.Mean * (1 + offOdds) / float64(levels),
-		}
+		offOdds := float64(levels) * (v.StdDevRate / v.MeanRate) * (v.StdDevRate / v.MeanRate)
+		silence := v.CorrelationTime * (1 + offOdds)
+		source = Traffic{Groups: []MiniSources{{
+			Count: levels, Rate: v.MeanRate * (1 + offOdds) / float64(levels), OnTime: silence / offOdds, OffTime: silence,
+		}}}
 	}
 	if v.ActivityRatio != 0 && v.ActivityRatio != 1 {
 		c.That(v.ActivityRatio > 1, "ActivityRatio", v.ActivityRatio, "0, or >= 1")
 		c.Positive("HighTime", v.HighTime)
 		c.Positive("LowTime", v.LowTime)
-		source = append(source, Group{Count: 1, OnRate: 1 / v.LowTime, OffRate: 1 / v.HighTime, CellRate: (v.ActivityRatio - 1) * v.Mean})
+		source.Groups = append(source.Groups, MiniSources{Count: 1, Rate: (v.ActivityRatio - 1) * v.MeanRate, OnTime: v.HighTime, OffTime: v.LowTime})
 	}
 	return source.checked(c)
 }

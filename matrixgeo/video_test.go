@@ -10,25 +10,25 @@ import (
 func TestMatchingKeepsItsMoments(t *testing.T) {
 	r := rand.New(rand.NewPCG(8, 8))
 	for range 50 {
-		v := Video{Mean: logUniform(r, 1, 1e6), Decay: logUniform(r, 0.1, 100), Levels: r.IntN(30)}
-		v.Variance = v.Mean * v.Mean * logUniform(r, 1e-4, 10)
+		v := Video{MeanRate: logUniform(r, 1, 1e6), CorrelationTime: logUniform(r, 0.01, 10), Levels: r.IntN(30)}
+		v.StdDevRate = v.MeanRate * logUniform(r, 0.01, 3)
 		source := must(v.Traffic())
-		near(t, "mean", source.MeanRate(), v.Mean, 1e-13)
-		near(t, "variance", source.Variance(), v.Variance, 1e-13)
-		near(t, "decay", source[0].OnRate+source[0].OffRate, v.Decay, 1e-13)
+		near(t, "mean", source.MeanRate(), v.MeanRate, 1e-13)
+		near(t, "deviation", source.StdDevRate(), v.StdDevRate, 1e-13)
+		near(t, "decay", 1/source.Groups[0].OnTime+1/source.Groups[0].OffTime, 1/v.CorrelationTime, 1e-13)
 	}
 }
 
 // film returns the cells that a source sends in each frame.
 func film(r *rand.Rand, source Traffic, frames int, frameRate float64) []float64 {
 	cells := make([]float64, frames)
-	for _, g := range source {
+	for _, g := range source.Groups {
 		for range g.Count {
 			for now := 0.0; now < float64(frames); {
-				now += r.ExpFloat64() / g.OnRate * frameRate
-				end := now + r.ExpFloat64()/g.OffRate*frameRate
+				now += r.ExpFloat64() * g.OffTime * frameRate
+				end := now + r.ExpFloat64()*g.OnTime*frameRate
 				for frame := math.Floor(now); frame < min(end, float64(frames)); frame++ {
-					cells[int(frame)] += (min(end, frame+1) - max(now, frame)) * g.CellRate / frameRate
+					cells[int(frame)] += (min(end, frame+1) - max(now, frame)) * g.Rate / frameRate
 				}
 				now = end
 			}
@@ -43,8 +43,8 @@ func TestFitVideoFindsTheSource(t *testing.T) {
 		return must(Multiplexer{Traffic: must(v.Traffic()).Times(4)}.LeastCapacity(t.Context(), 2e4, Target{Probability: 1e-6})).Capacity
 	}
 	for _, want := range []Video{
-		{Mean: 1e4, Variance: 2e7, Decay: 1},
-		{Mean: 1e4, Variance: 2e7, Decay: 2, ActivityRatio: 2.5, HighTime: 20, LowTime: 80},
+		{MeanRate: 1e4, StdDevRate: 4472, CorrelationTime: 1},
+		{MeanRate: 1e4, StdDevRate: 4472, CorrelationTime: 0.5, ActivityRatio: 2.5, HighTime: 20, LowTime: 80},
 	} {
 		for _, pattern := range [][]float64{{1}, {3, 0.4, 0.4, 1.4, 0.4, 0.4}} {
 			frames := film(r, must(want.Traffic()), 600_000, 25)
@@ -63,7 +63,7 @@ func TestFitVideoFindsTheSource(t *testing.T) {
 
 func TestFitVideoToASteadyPattern(t *testing.T) {
 	got := must(FitVideo(slices.Repeat([]float64{70, 10, 10}, 100), 25))
-	if got.Mean != 750 || must(got.Traffic()).Phases() != 1 {
+	if got.MeanRate != 750 || must(got.Traffic()).Phases() != 1 {
 		t.Errorf("got %+v, want a constant 750", got)
 	}
 }

@@ -56,13 +56,13 @@ func FitVideo(frameCells []float64, frameRate float64) (Video, error) {
 		blocks[i] = stat.Mean(deviations[i*period:][:period], nil)
 	}
 	v, blockRate := fitBlocks(blocks), frameRate/float64(period)
-	if v.Variance > 0 {
-		// Each level raises the low mode's peak by Variance/Mean.
-		shortfall := 1 + floats.Max(blocks) - v.Mean*max(1, v.ActivityRatio)
-		v.Levels = int(min(max(math.Ceil(shortfall*v.Mean/v.Variance), defaultLevels), mostLevels))
+	if v.StdDevRate > 0 {
+		// Each level raises the low mode's peak by its variance over its mean.
+		shortfall := 1 + floats.Max(blocks) - v.MeanRate*max(1, v.ActivityRatio)
+		v.Levels = int(min(max(math.Ceil(shortfall*v.MeanRate/(v.StdDevRate*v.StdDevRate)), defaultLevels), mostLevels))
 	}
 	rate := mean * frameRate
-	v.Mean, v.Variance, v.Decay = v.Mean*rate, v.Variance*rate*rate, v.Decay*blockRate
+	v.MeanRate, v.StdDevRate, v.CorrelationTime = v.MeanRate*rate, v.StdDevRate*rate, v.CorrelationTime/blockRate
 	v.HighTime, v.LowTime = v.HighTime/blockRate, v.LowTime/blockRate
 	if _, err := v.Traffic(); err != nil {
 		return Video{}, err
@@ -87,10 +87,10 @@ func fitBlocks(blocks []float64) Video {
 	floats.AddConst(-stat.Mean(blocks, nil), blocks)
 	curve := newVarianceCurve(blocks)
 	if len(curve.windows) == 0 {
-		return Video{Mean: 1}
+		return Video{MeanRate: 1}
 	}
 	fast, slow := curve.fit()
-	v := Video{Mean: 1, Variance: fast.variance, Decay: fast.decay}
+	v := Video{MeanRate: 1, StdDevRate: math.Sqrt(fast.variance), CorrelationTime: 1 / fast.decay}
 	if slow.variance == 0 {
 		return v
 	}
@@ -102,8 +102,8 @@ func fitBlocks(blocks []float64) Video {
 		low := 1 - share*boost(share)
 		return fast.variance*(fast.variance/low-low/defaultLevels) + slow.variance*boost(share)*(1-2*share) - thirdMoment
 	}, most/100, most, 1e-9)
-	v.Mean = 1 - share*boost(share)
-	v.ActivityRatio = 1 + boost(share)/v.Mean
+	v.MeanRate = 1 - share*boost(share)
+	v.ActivityRatio = 1 + boost(share)/v.MeanRate
 	v.HighTime, v.LowTime = 1/((1-share)*slow.decay), 1/(share*slow.decay)
 	return v
 }

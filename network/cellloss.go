@@ -95,7 +95,7 @@ func (c Circuit) CellTraffic() (matrixgeo.Traffic, error) {
 		faults.Fail("Traffic", "a trace", "a modelled source, such as FitVideo gives")
 	}
 	if faults.Err() != nil {
-		return nil, faults.Err()
+		return matrixgeo.Traffic{}, faults.Err()
 	}
 	return cellSource(c).Traffic(float64(c.Sources())), nil
 }

@@ -143,7 +143,7 @@ func TestTooManyPhasesAreApproximatedWithAWarning(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		traffic = append(traffic, cells...)
+		traffic = matrixgeo.Mix(traffic, cells)
 	}
 	exact, err := matrixgeo.Multiplexer{Traffic: traffic, Capacity: 14_000}.Loss(t.Context(), 500)
 	res := solveCells(t, n)

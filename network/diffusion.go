@@ -52,9 +52,9 @@ func (n Network) diffusionModel(ctx context.Context, model reduced) (fokkerplanc
 	const leastBits = 1e-30 // that package fokkerplanck takes
 	var m fokkerplanck.Network
 	for _, l := range n.Links {
-		link := fokkerplanck.Link{Name: l.Label(), Rate: l.Capacity(), BufferPackets: l.BufferPackets}
+		link := fokkerplanck.Link{Name: l.Label(), Speed: l.Capacity(), BufferPackets: l.BufferPackets}
 		if l.BufferBytes > 0 {
-			link.BufferBits = max(8*l.BufferBytes, leastBits)
+			link.BufferLength = max(8*l.BufferBytes, leastBits)
 		}
 		m.Links = append(m.Links, link)
 	}

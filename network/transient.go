@@ -103,7 +103,7 @@ func (t Transient) report(model fluidModel, solution fluid.Result) (TransientRes
 	for j, node := range solution.Nodes {
 		res.Links[j] = TransientLink{
 			Name: node.Name, Utilisation: node.Utilisation, CarriedBitRate: make([]float64, len(res.TimeSeconds)),
-			BacklogPackets: node.MeanNumber, WaitSeconds: node.MeanWait, Loss: node.Loss, LostPackets: node.Lost,
+			BacklogPackets: node.MeanCustomers, WaitSeconds: node.MeanWait, Loss: node.Loss, LostPackets: node.Lost,
 		}
 	}
 	for i := range res.Circuits {
@@ -113,7 +113,7 @@ func (t Transient) report(model fluidModel, solution fluid.Result) (TransientRes
 			OfferedBitRate: make([]float64, len(res.TimeSeconds)), CarriedBitRate: flow.Throughput,
 		}
 		for _, hop := range flow.Hops {
-			c.Hops = append(c.Hops, TransientHop{Link: hop.Node, BacklogPackets: hop.MeanNumber, WaitSeconds: hop.MeanWait, LostPackets: hop.Lost})
+			c.Hops = append(c.Hops, TransientHop{Link: hop.Node, BacklogPackets: hop.MeanCustomers, WaitSeconds: hop.MeanWait, LostPackets: hop.Lost})
 			floats.AddScaled(res.Links[hop.Node].CarriedBitRate, bits, hop.Throughput)
 		}
 		last := t.Network.Links[c.Hops[len(c.Hops)-1].Link]

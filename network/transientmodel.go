@@ -68,7 +68,7 @@ func (t Transient) translate(ctx context.Context) (fluidModel, error) {
 			node.Discipline = fluid.Priority
 		}
 		var doubt string
-		if node.Capacity, doubt = l.places(c, mixes[j]); doubt != "" {
+		if node.BufferCustomers, doubt = l.places(c, mixes[j]); doubt != "" {
 			m.omissions = append(m.omissions, n.linkWarning(teletraffic.WarnIgnored, j, doubt))
 		}
 		m.Nodes = append(m.Nodes, node)
@@ -86,7 +86,7 @@ func (n Network) fluidFlow(i int, model reduced) fluid.Flow {
 	for k, j := range f.Route {
 		flow.Service = append(flow.Service, bytes.Scale(8/n.Links[j].BitRate))
 		if k > 0 {
-			flow.Delays = append(flow.Delays, n.Links[f.Route[k-1]].PropagationSeconds)
+			flow.TravelTimes = append(flow.TravelTimes, n.Links[f.Route[k-1]].PropagationSeconds)
 		}
 	}
 	return flow

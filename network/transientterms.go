@@ -7,13 +7,13 @@ import (
 	"github.com/teletraffic/teletraffic"
 )
 
-// Packages fluid and fokkerplanck speak of nodes, jobs and flows. A planner who
-// called this package should hear of links, packets and circuits.
+// Packages fluid and fokkerplanck speak of nodes, customers and flows. A
+// planner who called this package should hear of links, packets and circuits.
 var networkWords = strings.NewReplacer(
 	"Rate.", "Profile.", "Service (its own or its node's)", "PacketBytes", "this package's Method", "package fluid's Method",
 	"Service is", "a packet's length is", "service that is", "lengths that are", "service time", "sending time",
-	"Capacity was", "the buffer limit was", "Capacity", "buffer limit",
-	"node", "link", "job", "packet", "flows", "circuits", "server", "line",
+	"BufferCustomers", "buffer limit",
+	"node", "link", "customer", "packet", "flows", "circuits", "server", "line",
 )
 
 // networkPlace renames the list in a place, and leaves the element's name alone.

@@ -2,7 +2,6 @@ package network
 
 import (
 	"fmt"
-	"math"
 
 	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/matrixgeo"
@@ -46,18 +45,14 @@ func (v Video) Traffic() (MultiLevel, error) {
 		checkDuration(c, "HighSeconds", v.HighSeconds)
 		checkDuration(c, "LowSeconds", v.LowSeconds)
 	}
-	groups, err := matrixgeo.Video{
-		Mean: v.MeanBitRate, Variance: v.StdDevBitRate * v.StdDevBitRate, Decay: 1 / v.CorrelationSeconds, Levels: v.Levels,
+	source, err := matrixgeo.Video{
+		MeanRate: v.MeanBitRate, StdDevRate: v.StdDevBitRate, CorrelationTime: v.CorrelationSeconds, Levels: v.Levels,
 		ActivityRatio: v.ActivityRatio, HighTime: v.HighSeconds, LowTime: v.LowSeconds,
 	}.Traffic()
 	c.Nested("the matching mini-sources", err)
-	var traffic MultiLevel
-	for _, g := range groups {
-		if g.OffRate == 0 {
-			traffic.BaseBitRate += g.CellRate
-		} else {
-			traffic.Groups = append(traffic.Groups, MiniSources{Count: g.Count, BitRate: g.CellRate, OnSeconds: 1 / g.OffRate, OffSeconds: 1 / g.OnRate})
-		}
+	traffic := MultiLevel{BaseBitRate: source.BaseRate}
+	for _, g := range source.Groups {
+		traffic.Groups = append(traffic.Groups, MiniSources{Count: g.Count, BitRate: g.Rate, OnSeconds: g.OnTime, OffSeconds: g.OffTime})
 	}
 	if traffic.validate(c); c.Err() != nil {
 		return MultiLevel{}, c.Err()
@@ -91,12 +86,8 @@ func FitVideo(frameBytes []float64, framesPerSecond float64) (Video, error) {
 	if c.Nested("the fitted source", err); c.Err() != nil {
 		return Video{}, c.Err()
 	}
-	v := Video{
-		MeanBitRate: fit.Mean, StdDevBitRate: math.Sqrt(fit.Variance), Levels: fit.Levels,
+	return Video{
+		MeanBitRate: fit.MeanRate, StdDevBitRate: fit.StdDevRate, CorrelationSeconds: fit.CorrelationTime, Levels: fit.Levels,
 		ActivityRatio: fit.ActivityRatio, HighSeconds: fit.HighTime, LowSeconds: fit.LowTime,
-	}
-	if fit.Variance > 0 {
-		v.CorrelationSeconds = 1 / fit.Decay
-	}
-	return v, nil
+	}, nil
 }

@@ -45,7 +45,7 @@ func admit(t *testing.T, a plan.Admission) plan.AdmissionResult {
 }
 
 func TestEachRuleAdmitsUpToItsLimit(t *testing.T) {
-	source, _ := matrixgeo.OnOff(1000, 250, 0.5)
+	source, _ := matrixgeo.OnOff{PeakRate: 1000, MeanRate: 250, BurstTime: 0.5}.Traffic()
 	exact, err := matrixgeo.Multiplexer{Capacity: 3e4}.MostSources(t.Context(), source, 2000, matrixgeo.Target{Probability: 1e-9})
 	if err != nil {
 		t.Fatal(err)

@@ -66,7 +66,7 @@ func (r *AdmissionResult) reservationOn(link int) (reservation, error) {
 			return reservation{}, err
 		}
 		target := r.Design.targetOf(r.Origins[i])
-		asked.traffic = append(asked.traffic, traffic...)
+		asked.traffic = matrixgeo.Mix(asked.traffic, traffic)
 		asked.cellsInPacket = min(asked.cellsInPacket, c.PacketBytes.Mean()/network.CellBytes)
 		asked.limitsDelay = asked.limitsDelay || target.MeanDelaySeconds > 0 || target.TailDelaySeconds > 0
 		if target.Loss > 0 {

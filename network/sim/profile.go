@@ -8,7 +8,6 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/teletraffic/teletraffic/fluid"
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
@@ -23,6 +22,24 @@ const (
 	// maxCycles is the most cycles of a sinusoid that can be told from its mean.
 	maxCycles = 1e12
 )
+
+// loadProfile is what the simulator needs of a circuit's Profile.
+type loadProfile interface {
+	At(seconds float64) float64
+	Integral(from, to float64) float64
+	Breakpoints() []float64
+	Curved() bool
+	Cycle() float64
+}
+
+// level stands in for a profile whose cycles are too short to follow.
+type level float64
+
+func (l level) At(float64) float64                { return float64(l) }
+func (l level) Integral(from, to float64) float64 { return float64(l) * (to - from) }
+func (level) Breakpoints() []float64              { return nil }
+func (level) Curved() bool                        { return false }
+func (level) Cycle() float64                      { return math.Inf(1) }
 
 // timeChange relates real time to the time that a source keeps, which is the
 // area under its profile. Past the horizon the profile stays as it is there.
@@ -50,7 +67,7 @@ type chordCutter struct {
 	*timeChange
 	ctx     context.Context
 	check   *check.Checker
-	profile fluid.Rate
+	profile loadProfile
 	// floor is an error in speed that is too small to matter.
 	floor float64
 	// spent counts the chords of this profile and of those before it.
@@ -58,13 +75,11 @@ type chordCutter struct {
 }
 
 // newTimeChange tabulates a valid profile. Faults go to c.
-func newTimeChange(ctx context.Context, c *check.Checker, profile fluid.Rate, horizon float64, spent *int) *timeChange {
-	t := &timeChange{cycle: horizon, horizon: horizon}
-	if s, ok := profile.(fluid.Sinusoid); ok && s.Period*maxCycles < horizon {
-		profile = fluid.Constant(s.Mean)
-	} else if ok {
-		t.cycle = min(horizon, s.Period)
+func newTimeChange(ctx context.Context, c *check.Checker, profile loadProfile, horizon float64, spent *int) *timeChange {
+	if span := profile.Cycle() * maxCycles; span < horizon {
+		profile = level(profile.Integral(0, span) / span)
 	}
+	t := &timeChange{cycle: min(horizon, profile.Cycle()), horizon: horizon}
 	cutter := chordCutter{timeChange: t, ctx: ctx, check: c, profile: profile, spent: *spent}
 	cuts := firstCuts(profile, t.cycle)
 	for _, at := range cuts {
@@ -82,11 +97,9 @@ func newTimeChange(ctx context.Context, c *check.Checker, profile fluid.Rate, ho
 	return t
 }
 
-func firstCuts(profile fluid.Rate, end float64) []float64 {
+func firstCuts(profile loadProfile, end float64) []float64 {
 	cuts := append(slices.DeleteFunc(profile.Breakpoints(), func(at float64) bool { return at >= end }), 0, end)
-	switch profile.(type) {
-	case fluid.Constant, fluid.Steps, fluid.Linear:
-	default:
+	if profile.Curved() {
 		for i := range firstChords {
 			cuts = append(cuts, end*float64(i)/firstChords)
 		}

@@ -86,7 +86,7 @@ func (t Transient) checkFields() (horizon float64, err error) {
 //
 // A profile that returns a negative number, NaN or an infinity gives an error that
 // matches [teletraffic.ErrInvalid]. One that is a function is called only from
-// the calling goroutine, and needs no Peak. The limits are those of a
+// the calling goroutine. The limits are those of a
 // [Simulation], and [MaxCurvePoints].
 func (t Transient) Solve(ctx context.Context) (TransientResult, error) {
 	p, err := t.plan(ctx)

@@ -86,7 +86,7 @@ func (o overflow) activity(p Part) float64 {
 	if p.steady() || on == 0 {
 		return on
 	}
-	if one := traffic([]Part{{Count: 1, Rate: p.Rate, Activity: on, SwitchRate: p.SwitchRate}}); o.decay > 0 && len(one) > 0 {
+	if one := traffic([]Part{{Count: 1, Rate: p.Rate, Activity: on, SwitchRate: p.SwitchRate}}); o.decay > 0 && len(one.Groups) > 0 {
 		bandwidth, _ := one.EffectiveBandwidth(o.decay) // cannot fail on valid traffic
 		on = min(1, max(on, bandwidth/p.Rate))
 	}

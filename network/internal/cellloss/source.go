@@ -79,7 +79,7 @@ func times(parts []Part, n float64) []Part {
 	return parts
 }
 
-// The range that package matrixgeo allows for rates and counts.
+// The range that package matrixgeo allows for rates, times and counts.
 const (
 	leastRate, greatestRate = 1e-18, 1e18
 	greatestCount           = 1e9
@@ -87,17 +87,20 @@ const (
 
 // traffic converts parts, and leaves out those that are as good as silent.
 func traffic(parts []Part) (t matrixgeo.Traffic) {
-	inRange := func(rate float64) float64 { return min(max(rate, leastRate), greatestRate) }
+	inRange := func(x float64) float64 { return min(max(x, leastRate), greatestRate) }
 	for _, p := range parts {
 		if !(p.mean() >= leastRate) {
 			continue
 		}
 		count := min(p.Count, greatestCount)
-		g := matrixgeo.Group{Count: int(count), CellRate: inRange(p.Rate * (p.Count / count))}
-		if !p.steady() {
-			g.OnRate, g.OffRate = inRange(p.SwitchRate*p.Activity), inRange(p.SwitchRate*(1-p.Activity))
+		rate := inRange(p.Rate * (p.Count / count))
+		if p.steady() {
+			t.BaseRate += count * rate
+			continue
 		}
-		t = append(t, g)
+		t.Groups = append(t.Groups, matrixgeo.MiniSources{
+			Count: int(count), Rate: rate, OnTime: inRange(1 / (p.SwitchRate * (1 - p.Activity))), OffTime: inRange(1 / (p.SwitchRate * p.Activity)),
+		})
 	}
 	return t
 }
