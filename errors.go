@@ -20,6 +20,7 @@ var (
 
 // InvalidError reports a field whose value is not allowed.
 type InvalidError struct {
+	_       [0]func()
 	Package string // the package that refused it
 	Place   string // the part of the model, such as `Links[3] "A-B"`; may be empty
 	Field   string // the field or argument
@@ -37,6 +38,7 @@ func (e *InvalidError) Unwrap() error { return ErrInvalid }
 
 // UnstableError reports a queue that grows without bound.
 type UnstableError struct {
+	_       [0]func()
 	Package string  // the package that found it
 	Place   string  // the queue; may be empty if the model has only one
 	Load    float64 // offered work over capacity
@@ -52,6 +54,7 @@ func (e *UnstableError) Unwrap() error { return ErrUnstable }
 
 // NoConvergenceError reports an iteration that reached its cap.
 type NoConvergenceError struct {
+	_          [0]func()
 	Package    string // the package that gave up
 	What       string // the quantity sought
 	Iterations int    // how many were tried
@@ -68,6 +71,7 @@ func (e *NoConvergenceError) Unwrap() error { return ErrNoConvergence }
 // TooLargeError reports a model that was refused before its memory or time
 // was spent.
 type TooLargeError struct {
+	_       [0]func()
 	Package string  // the package that refused it
 	What    string  // what was counted, such as "phases"
 	Size    float64 // how many the model asks for

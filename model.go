@@ -18,6 +18,10 @@ type Model[R any] interface {
 type Distribution interface {
 	// Mean returns the expected value.
 	Mean() float64
+	// Variance returns the square of the standard deviation.
+	Variance() float64
+	// StdDev returns the standard deviation.
+	StdDev() float64
 	// CDF returns P(X <= x).
 	CDF(x float64) float64
 	// Survival returns P(X > x), keeping its digits where 1 - CDF would not.

@@ -33,7 +33,7 @@ func (n Network) solveLeGall(ctx context.Context, model reduced) (Result, error)
 	}
 	passing, entering := make([]waitlaw.Wait, len(n.Links)), make([]waitlaw.Wait, len(n.Links))
 	err = parallel.For(ctx, len(n.Links), func(j int) (err error) {
-		passing[j], entering[j], err = leGallWaits(n.Links[j], inflows[j], traffic.Links, j)
+		passing[j], entering[j], err = leGallWaits(ctx, n.Links[j], inflows[j], traffic.Links, j)
 		return err
 	})
 	if err != nil {
@@ -60,7 +60,7 @@ type inflow struct {
 
 // leGallWaits returns the waits at the j-th link of the packets that come from
 // another, and of those that enter the network there.
-func leGallWaits(link Link, inflows []inflow, states []spitzer.LinkState, j int) (passing, entering waitlaw.Wait, err error) {
+func leGallWaits(ctx context.Context, link Link, inflows []inflow, states []spitzer.LinkState, j int) (passing, entering waitlaw.Wait, err error) {
 	if spitzer.Saturates(states[j].OfferedBitRate, link.Capacity()) {
 		return fabric.Endless(), fabric.Endless(), nil
 	}
@@ -97,14 +97,14 @@ func leGallWaits(link Link, inflows []inflow, states []spitzer.LinkState, j int)
 			staying += share * fed[from] / max(fed[from], states[from].CarriedBitRate)
 		}
 		merge.Branches, merge.DepartingShare = max(1, 1/squares), max(0, 1-staying)
-		merge.Upstream, merge.ExogenousShare = int(math.Round(depth/passingRate)), max(0, 1-passingRate/merge.Rate)
+		merge.UpstreamHops, merge.ExogenousShare = int(math.Round(depth/passingRate)), max(0, 1-passingRate/merge.Rate)
 	}
-	endogenous, exogenous, err := merge.Moments()
-	return waitOf(endogenous), waitOf(exogenous), err
+	moments, err := merge.Moments(ctx)
+	return waitOf(moments.Wait), waitOf(moments.ExogenousWait), err
 }
 
 func waitOf(m tandem.Moments) waitlaw.Wait {
-	return fabric.FromMoments(m.WaitProbability, m.MeanWait, m.SecondMoment-m.MeanWait*m.MeanWait)
+	return fabric.FromMoments(m.WaitProbability, m.MeanWait, m.WaitVariance)
 }
 
 func (n Network) leGallWarnings(model reduced) []teletraffic.Warning {

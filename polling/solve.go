@@ -36,8 +36,8 @@ type QueueResult struct {
 	MeanWait float64
 	// MeanSojourn is the mean time from arrival to the end of service.
 	MeanSojourn float64
-	// MeanLength is the mean number present, including any in service.
-	MeanLength float64
+	// MeanCustomers is the mean number present, including any in service.
+	MeanCustomers float64
 	// Load, Stress, Throughput and Overloaded are as in [QueueStability].
 	Load       float64
 	Stress     float64
@@ -118,14 +118,14 @@ func newResult(stability Stability, stable ring, waits []float64) Result {
 	inf := math.Inf(1)
 	for i, q := range stability.Queues {
 		result.Queues[i] = QueueResult{
-			Name: q.Name, MeanWait: inf, MeanSojourn: inf, MeanLength: inf,
+			Name: q.Name, MeanWait: inf, MeanSojourn: inf, MeanCustomers: inf,
 			Load: q.Load, Stress: q.Stress, Throughput: q.Throughput, Overloaded: q.Overloaded,
 		}
 	}
 	for i, s := range stable.stations {
 		q := &result.Queues[s.index]
 		q.MeanWait, q.MeanSojourn = waits[i], waits[i]+s.service
-		q.MeanLength = s.rate * q.MeanSojourn
+		q.MeanCustomers = s.rate * q.MeanSojourn
 	}
 	return result
 }

@@ -198,7 +198,7 @@ func TestWildInput(t *testing.T) {
 func checkSane(t *testing.T, s System, result Result) {
 	t.Helper()
 	for _, q := range result.Queues {
-		if !(min(q.MeanWait, q.MeanSojourn, q.MeanLength, q.Load, q.Stress, q.Throughput, result.MeanCycle) >= 0) ||
+		if !(min(q.MeanWait, q.MeanSojourn, q.MeanCustomers, q.Load, q.Stress, q.Throughput, result.MeanCycle) >= 0) ||
 			math.IsInf(q.MeanWait, 1) != q.Overloaded {
 			t.Fatalf("got %+v\nfrom %+v", result, s)
 		}

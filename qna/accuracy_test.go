@@ -63,7 +63,7 @@ func TestAccuracyOnReferenceNetworks(t *testing.T) {
 // customer is due at the given visit of its route at the given time.
 type customer struct {
 	time, entered float64
-	route, visit  int
+	flow, visit   int
 }
 
 type agenda []customer
@@ -76,29 +76,29 @@ func (a *agenda) Pop() any          { *a = (*a)[:len(*a)-1]; return nil }
 
 // simulate returns the sorted sojourns on each route, after a warm-up.
 func simulate(n qna.Network, r *rand.Rand, duration float64) [][]float64 {
-	sojourns, freeAt := make([][]float64, len(n.Routes)), make([][]float64, len(n.Nodes))
+	sojourns, freeAt := make([][]float64, len(n.Flows)), make([][]float64, len(n.Nodes))
 	for j, node := range n.Nodes {
 		freeAt[j] = make([]float64, max(node.Servers, 1))
 	}
 	var due agenda
-	for k := range n.Routes {
-		due = append(due, customer{route: k})
+	for k := range n.Flows {
+		due = append(due, customer{flow: k})
 	}
 	for due[0].time < duration {
-		c, route := due[0], n.Routes[due[0].route]
-		visit := route.Visits[c.visit]
+		c, flow := due[0], n.Flows[due[0].flow]
+		visit := flow.Route[c.visit]
 		servers := freeAt[visit.Node]
 		server := slices.Index(servers, slices.Min(servers))
 		servers[server] = max(servers[server], c.time) + visit.Service.Draw(r)
 		due[0].time, due[0].visit = servers[server], c.visit+1
-		if due[0].visit < len(route.Visits) {
+		if due[0].visit < len(flow.Route) {
 			heap.Fix(&due, 0)
 		} else if heap.Pop(&due); c.entered > duration/20 {
-			sojourns[c.route] = append(sojourns[c.route], servers[server]-c.entered)
+			sojourns[c.flow] = append(sojourns[c.flow], servers[server]-c.entered)
 		}
 		if c.visit == 0 {
-			next := c.time + route.Arrivals.Draw(r)
-			heap.Push(&due, customer{time: next, entered: next, route: c.route})
+			next := c.time + flow.Arrivals.Draw(r)
+			heap.Push(&due, customer{time: next, entered: next, flow: c.flow})
 		}
 	}
 	for _, s := range sojourns {
@@ -112,32 +112,32 @@ func simulate(n qna.Network, r *rand.Rand, duration float64) [][]float64 {
 func jobShop(r *rand.Rand) qna.Network {
 	n, work := qna.Network{Nodes: make([]qna.Node, 5)}, make([]float64, 5)
 	for range 3 {
-		route := qna.Route{Arrivals: teletraffic.Moments(1+r.Float64(), pick(r, 0.25, 1, 2, 4))}
+		flow := qna.Flow{Arrivals: teletraffic.Moments(1+r.Float64(), pick(r, 0.25, 1, 2, 4))}
 		for range 2 + r.IntN(4) {
 			visit := qna.Visit{Node: r.IntN(5), Service: teletraffic.Moments(1+r.Float64(), pick(r, 0, 0.25, 1, 2))}
-			work[visit.Node] += route.Arrivals.Rate() * visit.Service.Mean()
-			route.Visits = append(route.Visits, visit)
+			work[visit.Node] += flow.Arrivals.Rate() * visit.Service.Mean()
+			flow.Route = append(flow.Route, visit)
 		}
-		n.Routes = append(n.Routes, route)
+		n.Flows = append(n.Flows, flow)
 	}
 	for j := range n.Nodes {
 		n.Nodes[j].Servers = pick(r, 1, 1, 3)
 		work[j] /= (0.3 + 0.55*r.Float64()) * float64(n.Nodes[j].Servers)
 	}
-	for _, route := range n.Routes {
-		for i, visit := range route.Visits {
-			route.Visits[i].Service = visit.Service.Scale(1 / work[visit.Node])
+	for _, flow := range n.Flows {
+		for i, visit := range flow.Route {
+			flow.Route[i].Service = visit.Service.Scale(1 / work[visit.Node])
 		}
 	}
 	return n
 }
 
-func comesBack(route qna.Route) bool {
+func comesBack(flow qna.Flow) bool {
 	nodes := map[int]bool{}
-	for _, visit := range route.Visits {
+	for _, visit := range flow.Route {
 		nodes[visit.Node] = true
 	}
-	return len(nodes) < len(route.Visits)
+	return len(nodes) < len(flow.Route)
 }
 
 func TestAccuracyOfRoutePercentiles(t *testing.T) {
@@ -147,13 +147,13 @@ func TestAccuracyOfRoutePercentiles(t *testing.T) {
 		n := jobShop(r)
 		samples := simulate(n, r, 1e5)
 		for method, e := range errs {
-			for k, route := range solve(t, n, method).Routes {
-				e.add("route mean", route.Sojourn.Mean(), stat.Mean(samples[k], nil), 0)
-				e.add("route variance", route.Sojourn.Variance(), stat.Variance(samples[k], nil), 0)
+			for k, flow := range solve(t, n, method).Flows {
+				e.add("route mean", flow.Sojourn.Mean(), stat.Mean(samples[k], nil), 0)
+				e.add("route variance", flow.Sojourn.Variance(), stat.Variance(samples[k], nil), 0)
 				want := stat.Quantile(0.99, stat.Empirical, samples[k], nil)
-				e.add("route p99", route.Sojourn.Quantile(0.99), want, 0)
-				if !comesBack(n.Routes[k]) {
-					e.add("route p99, no return", route.Sojourn.Quantile(0.99), want, 0)
+				e.add("route p99", flow.Sojourn.Quantile(0.99), want, 0)
+				if !comesBack(n.Flows[k]) {
+					e.add("route p99, no return", flow.Sojourn.Quantile(0.99), want, 0)
 				}
 			}
 		}

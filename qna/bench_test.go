@@ -104,16 +104,16 @@ func BenchmarkErlangC(b *testing.B) {
 func BenchmarkRoutePercentile(b *testing.B) {
 	net := line(teletraffic.Poisson(0.7), teletraffic.Erlang(2, 1), 5)
 	measure(b, func() {
-		solve(b, net, qna.Dispersion).Routes[0].Sojourn.Quantile(0.99)
+		solve(b, net, qna.Dispersion).Flows[0].Sojourn.Quantile(0.99)
 	})
 }
 
 // line is one route through equal nodes.
 func line(arrivals, service teletraffic.Dist, length int) qna.Network {
-	n := qna.Network{Routes: []qna.Route{{Arrivals: arrivals}}}
+	n := qna.Network{Flows: []qna.Flow{{Arrivals: arrivals}}}
 	for j := range length {
 		n.Nodes = append(n.Nodes, qna.Node{Service: service})
-		n.Routes[0].Visits = append(n.Routes[0].Visits, qna.Visit{Node: j})
+		n.Flows[0].Route = append(n.Flows[0].Route, qna.Visit{Node: j})
 	}
 	return n
 }

@@ -4,7 +4,7 @@
 //
 // Describe the nodes of a [Network], each with its servers and service time,
 // and how customers move: at random, by [Arc] or by matrix, or along a fixed
-// [Route]. Arrivals may be regular, Poisson, irregular or in [Bursts]. The
+// [Flow]. Arrivals may be regular, Poisson, irregular or in [Bursts]. The
 // [Result] has each node's load and each node's and route's mean, variance and
 // percentiles. Any consistent units will do. A network of 100,000 nodes takes
 // seconds.

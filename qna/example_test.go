@@ -52,20 +52,20 @@ func ExampleNetwork_routes() {
 			doctor: {Servers: 2},
 			xray:   {Service: teletraffic.Constant(12)},
 		},
-		Routes: []qna.Route{{
+		Flows: []qna.Flow{{
 			Name:     "booked",
 			Arrivals: teletraffic.Constant(15),
-			Visits:   []qna.Visit{{Node: desk}, {Node: doctor, Service: teletraffic.Erlang(4, 10)}},
+			Route:    []qna.Visit{{Node: desk}, {Node: doctor, Service: teletraffic.Erlang(4, 10)}},
 		}, {
 			Name:   "injured",
-			Bursts: qna.MMPP{Rates: [2]float64{0.03, 0.08}, MeanStays: [2]float64{180, 60}},
-			Visits: []qna.Visit{{Node: desk}, {Node: xray}, {Node: doctor, Service: teletraffic.Exponential(18)}},
+			Bursts: qna.MMPP{Rates: [2]float64{0.03, 0.08}, StayTimes: [2]float64{180, 60}},
+			Route:  []qna.Visit{{Node: desk}, {Node: xray}, {Node: doctor, Service: teletraffic.Exponential(18)}},
 		}},
 	}.Solve(context.Background())
 	if err != nil {
 		log.Fatal(err)
 	}
-	for _, route := range res.Routes {
+	for _, route := range res.Flows {
 		fmt.Printf("%s: mean %.0f, 90%% within %.0f\n", route.Name, route.Sojourn.Mean(), route.Sojourn.Quantile(0.9))
 	}
 	// Output:

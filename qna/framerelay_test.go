@@ -51,10 +51,10 @@ func (c frameRelayCase) build(stretch []float64) qna.Network {
 	n := qna.Network{Nodes: make([]qna.Node, len(c.Queues))}
 	hardware, links := c.Network.Hardware, c.Network.Links
 	for _, p := range c.Network.PVCs {
-		route := p.Source.route()
+		flow := p.Source.flow()
 		visit := func(queue string, service teletraffic.Dist) {
 			j := slices.Index(c.Queues, queue)
-			route.Visits = append(route.Visits, qna.Visit{Node: j, Service: service.Scale(stretch[j])})
+			flow.Route = append(flow.Route, qna.Visit{Node: j, Service: service.Scale(stretch[j])})
 		}
 		for i, link := range p.Links {
 			if i > 0 {
@@ -65,7 +65,7 @@ func (c frameRelayCase) build(stretch []float64) qna.Network {
 			}
 			visit(fmt.Sprint("link:", link), p.bits().Scale(1/links[link].Rate))
 		}
-		n.Routes = append(n.Routes, route)
+		n.Flows = append(n.Flows, flow)
 	}
 	return n
 }
@@ -95,9 +95,9 @@ func (c frameRelayCase) stretches(t *testing.T) []float64 {
 
 func (c frameRelayCase) figures(n qna.Network, r qna.Result) figures {
 	f, hardware := figuresOf(r), c.Network.Hardware
-	for k, route := range n.Routes {
+	for k, flow := range n.Flows {
 		delay := 0.0
-		for _, visit := range route.Visits {
+		for _, visit := range flow.Route {
 			if strings.HasPrefix(c.Queues[visit.Node], "bus:") {
 				delay += c.Network.PVCs[k].bits().Mean() * (2*hardware.Transfers/hardware.TransferRate + 1/hardware.BusRate)
 			} else {

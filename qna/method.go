@@ -25,7 +25,7 @@ const (
 	Whitt Method = "whitt"
 	// Whitt1993 is [Whitt] with his better formulas of 1993 for nodes that have
 	// several servers.
-	Whitt1993 Method = "whitt1993"
+	Whitt1993 Method = "whitt-1993"
 	// Sarachik is [Whitt] as Sarachik and others apply it to frame relay. Whitt
 	// raises a service SCV to at least 0.2 when he works out the departures;
 	// this variant does not.

@@ -59,7 +59,7 @@ func (s *station) capacity() float64 { return s.servers / s.meanStay() }
 // by another with the given probability.
 func prolongedSCV(scv, repeat float64) float64 { return scv + repeat*(1-scv) }
 
-func (m *model) fixedRoutes() bool { return len(m.Routes) > 0 }
+func (m *model) fixedRoutes() bool { return len(m.Flows) > 0 }
 
 func (m *model) place(j int) string { return check.Place("Nodes", j, m.Nodes[j].Name) }
 
@@ -73,12 +73,12 @@ func (n *Network) compile(ctx context.Context) (*model, error) {
 	for j, node := range n.Nodes {
 		m.stations[j] = newStation(node)
 	}
-	m.streams = slices.Grow(m.streams, len(n.Sources)+len(n.Routes))
+	m.streams = slices.Grow(m.streams, len(n.Sources)+len(n.Flows))
 	for _, source := range n.Sources {
 		m.streams = append(m.streams, newStream(source))
 	}
-	for _, route := range n.Routes {
-		m.streams = append(m.streams, newStream(route.source()))
+	for _, flow := range n.Flows {
+		m.streams = append(m.streams, newStream(flow.source()))
 	}
 	for _, s := range m.streams {
 		m.stations[s.node].external += s.totalRate()
@@ -135,11 +135,11 @@ func (m *model) inFlowOrder() *model {
 		ordered.streams[k].node = m.components.Rank(source.node)
 	}
 	// Nodes is dropped, so that nothing can read it by the new numbers.
-	n.Nodes, n.Routes = nil, slices.Clone(m.Routes)
-	for k, route := range m.Routes {
-		n.Routes[k].Visits = make([]Visit, len(route.Visits))
-		for i, visit := range route.Visits {
-			n.Routes[k].Visits[i] = Visit{Node: int(m.components.Rank(int32(visit.Node))), Service: m.serviceAt(visit)}
+	n.Nodes, n.Flows = nil, slices.Clone(m.Flows)
+	for k, flow := range m.Flows {
+		n.Flows[k].Route = make([]Visit, len(flow.Route))
+		for i, visit := range flow.Route {
+			n.Flows[k].Route[i] = Visit{Node: int(m.components.Rank(int32(visit.Node))), Service: m.serviceAt(visit)}
 		}
 	}
 	return &ordered

@@ -10,7 +10,7 @@ import (
 
 // Network is an open network of first-come, first-served queues with unlimited
 // waiting room. Customers move in one of two ways: at random, from Sources by
-// Arcs or Routing, or along fixed Routes.
+// Arcs or Routing, or in Flows, along fixed routes.
 //
 // It may have 2 million nodes, and 20 million arcs or visits.
 type Network struct {
@@ -27,9 +27,9 @@ type Network struct {
 	// read quickly if it is a [mat.NonZeroDoer].
 	Routing mat.Matrix
 
-	// Routes lists the streams that follow fixed routes. With Routes there may
+	// Flows lists the streams that follow fixed routes. With Flows there may
 	// be no Sources, Arcs or Routing.
-	Routes []Route
+	Flows []Flow
 
 	// Method chooses the analysis. The zero value is the most accurate.
 	Method Method
@@ -39,7 +39,7 @@ type Network struct {
 	// [teletraffic.UnstableError].
 	AllowOverload bool
 	// Progress, if not nil, is told how far Solve has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 var _ teletraffic.Model[Result] = Network{}
@@ -87,19 +87,19 @@ type Source struct {
 	Count int
 }
 
-// Route is a stream of customers that all visit the same nodes in turn.
-type Route struct {
+// Flow is a stream of customers that all visit the same nodes in turn.
+type Flow struct {
 	// Name is optional, and appears in results and errors.
 	Name string
 	// Arrivals, Bursts and Count are as in a [Source].
 	Arrivals teletraffic.Dist
 	Bursts   Bursts
 	Count    int
-	// Visits lists at least one stop. A node may come more than once.
-	Visits []Visit
+	// Route lists at least one stop. A node may come more than once.
+	Route []Visit
 }
 
-// Visit is one stop on a [Route].
+// Visit is one stop on the route of a [Flow].
 type Visit struct {
 	// Node is an index into [Network.Nodes].
 	Node int

@@ -39,7 +39,7 @@ func TestErrorsNameThePlace(t *testing.T) {
 	}
 	route := func(visits ...qna.Visit) func(*qna.Network) {
 		return func(n *qna.Network) {
-			n.Arcs, n.Sources, n.Routes = nil, nil, []qna.Route{{Name: "door", Arrivals: teletraffic.Poisson(1), Visits: visits}}
+			n.Arcs, n.Sources, n.Flows = nil, nil, []qna.Flow{{Name: "door", Arrivals: teletraffic.Poisson(1), Route: visits}}
 		}
 	}
 	invalid, unstable := teletraffic.ErrInvalid, teletraffic.ErrUnstable
@@ -61,13 +61,14 @@ func TestErrorsNameThePlace(t *testing.T) {
 		{matrix(mat.NewDense(3, 3, []float64{0, 0, 0, 0, 0, math.NaN(), 0, 0, 0})), invalid, `"weld": Routing[1, 2] is NaN`},
 		{matrix(mat.NewDense(3, 2, nil)), invalid, `Routing is 3 by 2`},
 		{matrix((*mat.Dense)(nil)), invalid, `Routing is a nil pointer`},
-		{route(qna.Visit{}, qna.Visit{Node: 7}), invalid, `Routes[0] "door": Visits[1].Node is 7`},
-		{route(), invalid, `Routes[0] "door": len(Visits) is 0`},
-		{func(n *qna.Network) { n.Routes = make([]qna.Route, 1) }, invalid, `one kind of routing`},
+		{route(qna.Visit{}, qna.Visit{Node: 7}), invalid, `Flows[0] "door": Route[1].Node is 7`},
+		{route(), invalid, `Flows[0] "door": len(Route) is 0`},
+		{func(n *qna.Network) { n.Flows = make([]qna.Flow, 1) }, invalid, `one kind of routing`},
 		{func(n *qna.Network) { n.Nodes[0].Service = teletraffic.Dist{} }, invalid, `"cut": Service is not set`},
 		{func(n *qna.Network) { n.Sources[0].Bursts = (*qna.OnOff)(nil) }, invalid, `Sources[0]: Bursts is a *qna.OnOff`},
-		{func(n *qna.Network) { n.Sources[0].Bursts = qna.OnOff{MeanOn: 1} }, invalid, `unset when Bursts is given`},
+		{func(n *qna.Network) { n.Sources[0].Bursts = qna.OnOff{BurstTime: 1} }, invalid, `unset when Bursts is given`},
 		{func(n *qna.Network) { n.Nodes[0].Multiplier, n.Method = 0.5, qna.Dispersion }, invalid, `"cut": Multiplier is 0.5`},
+		{func(n *qna.Network) { n.Sources[0].Bursts = qna.OnOff{PeakRate: 1, MeanRate: 2, BurstTime: 1} }, invalid, `Bursts.MeanRate is 2, want at most PeakRate`},
 		{func(n *qna.Network) { n.Method = "other" }, invalid, `Method is "other"`},
 		{func(n *qna.Network) { *n = qna.Network{} }, invalid, `len(Nodes) is 0`},
 		{func(n *qna.Network) { n.Nodes[0].Servers = 1e9 }, teletraffic.ErrTooLarge, `servers`},
@@ -158,7 +159,7 @@ func TestOverloadPassesOnlyCapacity(t *testing.T) {
 	random := shop()
 	random.Sources[0].Arrivals = teletraffic.Poisson(2.6) // enough to swamp paint, if it all came
 	random.Nodes[0].Service = teletraffic.Exponential(0.25)
-	fixed := qna.Network{Nodes: random.Nodes, Routes: line(random.Sources[0].Arrivals, teletraffic.Dist{}, 3).Routes}
+	fixed := qna.Network{Nodes: random.Nodes, Flows: line(random.Sources[0].Arrivals, teletraffic.Dist{}, 3).Flows}
 	for _, n := range []qna.Network{random, fixed} {
 		n.AllowOverload = true
 		for _, method := range methods {
@@ -181,10 +182,10 @@ func TestOverloadPassesOnlyCapacity(t *testing.T) {
 func TestOverloadedRouteThatComesBack(t *testing.T) {
 	// Each pass keeps the share f, where 1 = 2(f + f^2 + ... + f^10).
 	n := line(teletraffic.Poisson(2), teletraffic.Exponential(1), 1)
-	n.Routes[0].Visits, n.AllowOverload = make([]qna.Visit, 10), true
+	n.Flows[0].Route, n.AllowOverload = make([]qna.Visit, 10), true
 	r := solve(t, n, qna.DefaultMethod)
-	f := math.Pow(r.Routes[0].Throughput/2, 0.1)
-	if !near(2*f*(1-math.Pow(f, 10))/(1-f), 1, 1e-9, 0) || !near(r.Nodes[0].Load, 1/f, 1e-9, 0) || !r.Routes[0].Overloaded {
+	f := math.Pow(r.Flows[0].Throughput/2, 0.1)
+	if !near(2*f*(1-math.Pow(f, 10))/(1-f), 1, 1e-9, 0) || !near(r.Nodes[0].Load, 1/f, 1e-9, 0) || !r.Flows[0].Overloaded {
 		t.Errorf("each pass keeps %g at load %g", f, r.Nodes[0].Load)
 	}
 }
@@ -193,10 +194,10 @@ func TestWarnings(t *testing.T) {
 	for want, change := range map[string]func(*qna.Network){
 		"multiplier": func(n *qna.Network) { n.Nodes[0].Multiplier = 0.5 },
 		"peak": func(n *qna.Network) {
-			n.Sources[0] = qna.Source{Bursts: qna.OnOff{PeakRate: 1.5, MeanOn: 9, MeanOff: 9}}
+			n.Sources[0] = qna.Source{Bursts: qna.OnOff{PeakRate: 1.5, MeanRate: 0.75, BurstTime: 9}}
 		},
 		"bursts last": func(n *qna.Network) {
-			n.Method, n.Sources[0] = qna.Whitt, qna.Source{Bursts: qna.OnOff{PeakRate: 3, MeanOn: 1, MeanOff: 9}}
+			n.Method, n.Sources[0] = qna.Whitt, qna.Source{Bursts: qna.OnOff{PeakRate: 3, MeanRate: 0.3, BurstTime: 1}}
 		},
 		"straight back": func(n *qna.Network) {
 			n.Nodes[0].Service, n.Nodes[1].Service = teletraffic.Constant(0.08), teletraffic.Constant(0.001)
@@ -215,8 +216,8 @@ func TestWarnings(t *testing.T) {
 
 func TestReturningRouteIsWarnedOf(t *testing.T) {
 	n := line(teletraffic.Poisson(0.1), teletraffic.Exponential(1), 2)
-	n.Routes = append(n.Routes, qna.Route{Name: "twice", Arrivals: teletraffic.Poisson(0.1), Visits: []qna.Visit{{Node: 1}, {Node: 0}, {Node: 1}}})
-	if w := solve(t, n, qna.DefaultMethod).Warnings; len(w) != 1 || w[0].Place != `Routes[1] "twice"` || strings.Contains(w[0].Message, "more") {
+	n.Flows = append(n.Flows, qna.Flow{Name: "twice", Arrivals: teletraffic.Poisson(0.1), Route: []qna.Visit{{Node: 1}, {Node: 0}, {Node: 1}}})
+	if w := solve(t, n, qna.DefaultMethod).Warnings; len(w) != 1 || w[0].Place != `Flows[1] "twice"` || strings.Contains(w[0].Message, "more") {
 		t.Errorf("warnings are %v, want one for the second route", w)
 	}
 }

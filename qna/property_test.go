@@ -31,14 +31,14 @@ func randomNetwork(t *testing.T, r *rand.Rand, scvs ...float64) (n qna.Network) 
 		}
 	}
 	for range 1 + r.IntN(4) {
-		route := qna.Route{Arrivals: teletraffic.Moments(0.5+r.Float64(), pick(r, scvs...)), Count: r.IntN(3)}
+		flow := qna.Flow{Arrivals: teletraffic.Moments(0.5+r.Float64(), pick(r, scvs...)), Count: r.IntN(3)}
 		for range 1 + r.IntN(6) {
-			route.Visits = append(route.Visits, qna.Visit{Node: r.IntN(size)})
+			flow.Route = append(flow.Route, qna.Visit{Node: r.IntN(size)})
 		}
 		if fixed {
-			n.Routes = append(n.Routes, route)
+			n.Flows = append(n.Flows, flow)
 		} else {
-			n.Sources = append(n.Sources, qna.Source{Node: r.IntN(size), Arrivals: route.Arrivals, Count: route.Count})
+			n.Sources = append(n.Sources, qna.Source{Node: r.IntN(size), Arrivals: flow.Arrivals, Count: flow.Count})
 		}
 	}
 	for j, node := range solve(t, n, qna.Whitt).Nodes {
@@ -74,7 +74,7 @@ func markovWait(servers int, rate, meanService float64) float64 {
 func TestProductForm(t *testing.T) {
 	forRandomNetworks(t, []float64{1}, func(_ *rand.Rand, n qna.Network, method qna.Method) {
 		result := solve(t, n, method)
-		if !result.Exact || n.Routes == nil && len(result.Warnings) > 0 {
+		if !result.Exact || n.Flows == nil && len(result.Warnings) > 0 {
 			t.Errorf("%s: Exact = %v, warnings %v", method, result.Exact, result.Warnings)
 		}
 		for j, node := range result.Nodes {
@@ -95,9 +95,9 @@ func TestFlowBalance(t *testing.T) {
 		for _, arc := range n.Arcs {
 			inflow[arc.To] += nodes[arc.From].Throughput * arc.Probability
 		}
-		for _, route := range n.Routes {
-			for _, visit := range route.Visits {
-				inflow[visit.Node] += route.Arrivals.Rate() * float64(max(route.Count, 1))
+		for _, flow := range n.Flows {
+			for _, visit := range flow.Route {
+				inflow[visit.Node] += flow.Arrivals.Rate() * float64(max(flow.Count, 1))
 			}
 		}
 		for j, node := range nodes {
@@ -120,12 +120,12 @@ func transformed(n qna.Network, to []int, stretch float64) (out qna.Network) {
 	for _, arc := range n.Arcs {
 		out.Arcs = append(out.Arcs, qna.Arc{From: to[arc.From], To: to[arc.To], Probability: arc.Probability})
 	}
-	for _, route := range n.Routes {
-		route.Arrivals, route.Visits = route.Arrivals.Scale(stretch), slices.Clone(route.Visits)
-		for i, visit := range route.Visits {
-			route.Visits[i].Node = to[visit.Node]
+	for _, flow := range n.Flows {
+		flow.Arrivals, flow.Route = flow.Arrivals.Scale(stretch), slices.Clone(flow.Route)
+		for i, visit := range flow.Route {
+			flow.Route[i].Node = to[visit.Node]
 		}
-		out.Routes = append(out.Routes, route)
+		out.Flows = append(out.Flows, flow)
 	}
 	return out
 }
@@ -161,7 +161,7 @@ type plainMatrix struct{ mat.Matrix }
 
 func TestMatrixEqualsArcs(t *testing.T) {
 	forRandomNetworks(t, mixedSCVs, func(r *rand.Rand, n qna.Network, method qna.Method) {
-		if n.Routes != nil {
+		if n.Flows != nil {
 			return
 		}
 		size := len(n.Nodes)
@@ -180,8 +180,8 @@ func TestCountEqualsCopies(t *testing.T) {
 		for _, s := range n.Sources {
 			copies.Sources = append(copies.Sources, slices.Repeat([]qna.Source{{Node: s.Node, Arrivals: s.Arrivals}}, max(s.Count, 1))...)
 		}
-		for _, route := range n.Routes {
-			copies.Routes = append(copies.Routes, slices.Repeat([]qna.Route{{Visits: route.Visits, Arrivals: route.Arrivals}}, max(route.Count, 1))...)
+		for _, flow := range n.Flows {
+			copies.Flows = append(copies.Flows, slices.Repeat([]qna.Flow{{Route: flow.Route, Arrivals: flow.Arrivals}}, max(flow.Count, 1))...)
 		}
 		sameWaits(t, solve(t, copies, method), solve(t, n, method), nil, 1)
 	})
@@ -239,17 +239,17 @@ func (w wild) network() qna.Network {
 		n.Nodes = append(n.Nodes, node)
 	}
 	for range 1 + w.IntN(3) {
-		route := pick(w.Rand, qna.Route{Arrivals: w.dist()}, qna.Route{Arrivals: teletraffic.Poisson(w.number())},
-			qna.Route{Bursts: qna.OnOff{PeakRate: w.number(), MeanOn: w.number(), MeanOff: w.number()}},
-			qna.Route{Bursts: qna.MMPP{Rates: [2]float64{w.number(), w.number()}, MeanStays: [2]float64{w.number(), w.number()}}})
-		route.Count = pick(w.Rand, 0, 0, 0, 0, 1, 2, 50, math.MaxInt)
+		flow := pick(w.Rand, qna.Flow{Arrivals: w.dist()}, qna.Flow{Arrivals: teletraffic.Poisson(w.number())},
+			qna.Flow{Bursts: qna.OnOff{PeakRate: w.number(), MeanRate: w.number(), BurstTime: w.number()}},
+			qna.Flow{Bursts: qna.MMPP{Rates: [2]float64{w.number(), w.number()}, StayTimes: [2]float64{w.number(), w.number()}}})
+		flow.Count = pick(w.Rand, 0, 0, 0, 0, 1, 2, 50, math.MaxInt)
 		for range 1 + w.IntN(5) {
-			route.Visits = append(route.Visits, qna.Visit{Node: index(), Service: pick(w.Rand, teletraffic.Dist{}, w.dist())})
+			flow.Route = append(flow.Route, qna.Visit{Node: index(), Service: pick(w.Rand, teletraffic.Dist{}, w.dist())})
 		}
 		if fixed {
-			n.Routes = append(n.Routes, route)
+			n.Flows = append(n.Flows, flow)
 		} else {
-			n.Sources = append(n.Sources, qna.Source{Node: index(), Arrivals: route.Arrivals, Bursts: route.Bursts, Count: route.Count})
+			n.Sources = append(n.Sources, qna.Source{Node: index(), Arrivals: flow.Arrivals, Bursts: flow.Bursts, Count: flow.Count})
 		}
 	}
 	return n
@@ -296,8 +296,8 @@ func TestWildNetworks(t *testing.T) {
 		}
 		if seed%30 == 0 {
 			checkDistribution(t, r.Nodes[0].Sojourn)
-			for _, route := range r.Routes {
-				checkDistribution(t, route.Sojourn)
+			for _, flow := range r.Flows {
+				checkDistribution(t, flow.Sojourn)
 			}
 			if _, err := json.Marshal(r); err != nil {
 				t.Errorf("seed %d: %v", seed, err)

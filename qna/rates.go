@@ -89,9 +89,9 @@ func (s *station) offer(rate float64) {
 
 // offerRoutes loads the nodes as if none held anything back.
 func (m *model) offerRoutes(ctx context.Context) error {
-	m.carried = make([][]float64, len(m.Routes))
-	for k, route := range m.Routes {
-		m.carried[k] = make([]float64, len(route.Visits))
+	m.carried = make([][]float64, len(m.Flows))
+	for k, flow := range m.Flows {
+		m.carried[k] = make([]float64, len(flow.Route))
 	}
 	m.carryRoutes(slices.Repeat([]float64{1}, len(m.stations)))
 	return ctx.Err()
@@ -103,9 +103,9 @@ func (m *model) carryRoutes(served []float64) {
 	for j := range m.stations {
 		m.stations[j].load = 0
 	}
-	for k, route := range m.Routes {
+	for k, flow := range m.Flows {
 		rate := m.streams[k].totalRate()
-		for i, visit := range route.Visits {
+		for i, visit := range flow.Route {
 			m.stations[visit.Node].load += rate * m.serviceAt(visit).Mean()
 			if rate *= served[visit.Node]; rate < negligibleRate {
 				rate = 0
@@ -120,8 +120,8 @@ func (m *model) carryRoutes(served []float64) {
 
 // eachVisit calls f for every visit that carries traffic.
 func (m *model) eachVisit(f func(s *station, rate float64, service teletraffic.Dist)) {
-	for k, route := range m.Routes {
-		for i, visit := range route.Visits {
+	for k, flow := range m.Flows {
+		for i, visit := range flow.Route {
 			if rate := m.carried[k][i]; rate > 0 {
 				f(&m.stations[visit.Node], rate, m.serviceAt(visit))
 			}
@@ -150,9 +150,9 @@ func (m *model) aggregateRoutes(ctx context.Context) error {
 		s.serviceSCV += rate / s.rate * (ratio*ratio*service.SCV() + (ratio-1)*(ratio-1))
 	})
 	var arcs []flowgraph.Arc
-	for k, route := range m.Routes {
-		for i, next := range route.Visits[1:] {
-			if from, rate := route.Visits[i].Node, m.carried[k][i]; rate > 0 {
+	for k, flow := range m.Flows {
+		for i, next := range flow.Route[1:] {
+			if from, rate := flow.Route[i].Node, m.carried[k][i]; rate > 0 {
 				arcs = append(arcs, flowgraph.Arc{From: int32(from), To: int32(next.Node), Weight: rate / m.stations[from].rate})
 			}
 		}

@@ -84,14 +84,14 @@ type referenceSource struct {
 	SCVs      []float64 `json:"service_scvs"`
 }
 
-func (s referenceSource) route() qna.Route {
+func (s referenceSource) flow() qna.Flow {
 	switch s.Kind {
 	case "onoff":
-		return qna.Route{Bursts: qna.OnOff{PeakRate: s.Peak, MeanOn: s.On, MeanOff: s.Off}}
+		return qna.Flow{Bursts: qna.OnOff{PeakRate: s.Peak, MeanRate: s.Peak * (s.On / (s.On + s.Off)), BurstTime: s.On}}
 	case "mmpp2":
-		return qna.Route{Bursts: qna.MMPP{Rates: s.Rates, MeanStays: s.Stays}}
+		return qna.Flow{Bursts: qna.MMPP{Rates: s.Rates, StayTimes: s.Stays}}
 	}
-	return qna.Route{Arrivals: teletraffic.Moments(1/s.Rate, s.SCV)}
+	return qna.Flow{Arrivals: teletraffic.Moments(1/s.Rate, s.SCV)}
 }
 
 func (r referenceNetwork) build() (n qna.Network) {
@@ -103,15 +103,15 @@ func (r referenceNetwork) build() (n qna.Network) {
 		n.Nodes = append(n.Nodes, built)
 	}
 	for _, source := range r.Sources {
-		route := source.route()
+		flow := source.flow()
 		if source.Route == nil {
-			n.Sources = append(n.Sources, qna.Source{Node: source.Node, Arrivals: route.Arrivals, Bursts: route.Bursts})
+			n.Sources = append(n.Sources, qna.Source{Node: source.Node, Arrivals: flow.Arrivals, Bursts: flow.Bursts})
 			continue
 		}
 		for i, j := range source.Route {
-			route.Visits = append(route.Visits, qna.Visit{Node: j, Service: teletraffic.Moments(source.Means[i], source.SCVs[i])})
+			flow.Route = append(flow.Route, qna.Visit{Node: j, Service: teletraffic.Moments(source.Means[i], source.SCVs[i])})
 		}
-		n.Routes = append(n.Routes, route)
+		n.Flows = append(n.Flows, flow)
 	}
 	for _, arc := range r.Routing {
 		n.Arcs = append(n.Arcs, qna.Arc{From: int(arc[0]), To: int(arc[1]), Probability: arc[2]})
@@ -154,9 +154,9 @@ func figuresOf(r qna.Result) figures {
 			f[name] = append(f[name], value)
 		}
 	}
-	for _, route := range r.Routes {
-		f["route_sojourn_mean"] = append(f["route_sojourn_mean"], route.Sojourn.Mean())
-		f["route_sojourn_variance"] = append(f["route_sojourn_variance"], route.Sojourn.Variance())
+	for _, flow := range r.Flows {
+		f["route_sojourn_mean"] = append(f["route_sojourn_mean"], flow.Sojourn.Mean())
+		f["route_sojourn_variance"] = append(f["route_sojourn_variance"], flow.Sojourn.Variance())
 	}
 	return f
 }

@@ -10,9 +10,9 @@ import (
 
 // Result is the steady state of a [Network].
 type Result struct {
-	// Nodes and Routes follow the order of the network's.
-	Nodes  []NodeResult
-	Routes []RouteResult
+	// Nodes and Flows follow the order of the network's.
+	Nodes []NodeResult
+	Flows []FlowResult
 	// ArrivalRate is the customers that enter the network per unit time.
 	ArrivalRate float64
 	// MeanCustomers is the mean number in the network, those in service included.
@@ -48,26 +48,31 @@ type NodeResult struct {
 	// arrivals. It is fitted to this node's load, and is not the SCV of the true
 	// gaps. It is 1 at an idle or overloaded node.
 	ArrivalSCV float64
+	// MeanWait and MeanSojourn are the means of Wait and Sojourn.
+	MeanWait, MeanSojourn float64
 	// Wait is the wait of one visit, whatever its route.
 	Wait Wait
 	// Sojourn is the wait and service of one visit. Where routes bring services
 	// of their own it uses the first two moments of their mixture.
 	Sojourn Sojourn
-	// MeanWaiting is the mean number in the queue, without those in service.
-	MeanWaiting float64
+	// MeanQueued is the mean number that wait, without those in service.
+	MeanQueued float64
 	// MeanCustomers is the mean number at the node, those in service included.
 	MeanCustomers float64
 }
 
-// RouteResult is the steady state of one route. The wait at each of its visits
+// FlowResult is the steady state of one flow. The wait at each of its visits
 // is that node's [NodeResult.Wait].
-type RouteResult struct {
-	// Name is the route's name.
+type FlowResult struct {
+	// Name is the flow's name.
 	Name string
 	// Throughput is the customers that finish the route per unit time.
 	Throughput float64
-	// Overloaded reports that the route visits an overloaded node.
+	// Overloaded reports that the flow visits an overloaded node.
 	Overloaded bool
+	// MeanWait is the sum of the mean waits along the route, and MeanSojourn
+	// adds the services.
+	MeanWait, MeanSojourn float64
 	// Sojourn is the time from entering the route to leaving it.
 	Sojourn Sojourn
 }
@@ -77,6 +82,9 @@ func (r Result) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
 
 // MarshalJSON encodes the result, with an infinity as the string "+Inf".
 func (r NodeResult) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
+
+// MarshalJSON encodes the result, with an infinity as the string "+Inf".
+func (r FlowResult) MarshalJSON() ([]byte, error) { return infjson.Marshal(r) }
 
 func (m *model) result(ctx context.Context) (Result, error) {
 	r := Result{Method: m.method, Nodes: make([]NodeResult, len(m.stations)), Exact: m.exact()}
@@ -88,6 +96,7 @@ func (m *model) result(ctx context.Context) (Result, error) {
 		node := m.nodeResult(j)
 		stages[j] = stage{wait: node.Wait, service: m.nodeService(j)}
 		node.Sojourn = newSojourn(&sums[j], stages[j:j+1])
+		node.MeanWait, node.MeanSojourn = node.Wait.Mean(), node.Sojourn.Mean()
 		r.Nodes[j] = node
 		r.ArrivalRate += m.stations[j].external
 		r.MeanCustomers += node.MeanCustomers
@@ -95,12 +104,12 @@ func (m *model) result(ctx context.Context) (Result, error) {
 	if r.ArrivalRate > 0 {
 		r.MeanSojourn = r.MeanCustomers / r.ArrivalRate
 	}
-	r.Routes = make([]RouteResult, len(m.Routes))
-	for k := range r.Routes {
+	r.Flows = make([]FlowResult, len(m.Flows))
+	for k := range r.Flows {
 		if err := ctx.Err(); err != nil {
 			return Result{}, err
 		}
-		r.Routes[k] = m.routeResult(k, r.Nodes)
+		r.Flows[k] = m.flowResult(k, r.Nodes)
 	}
 	if !r.Exact {
 		r.Warnings = m.nodeWarnings()
@@ -117,16 +126,16 @@ func (m *model) nodeResult(j int) NodeResult {
 		Overloaded: s.overloaded, ArrivalSCV: s.arrivalSCV,
 	}
 	if s.overloaded {
-		r.Wait, r.MeanWaiting = endlessWait, endlessWait.mean
+		r.Wait, r.MeanQueued = endlessWait, endlessWait.mean
 	} else if s.rate > 0 {
 		// The SCV of a stay with the mean of a visit gives the wait of a visit.
 		r.Wait = queue{
 			servers: s.servers, load: s.load, meanService: s.meanService,
 			arrivalSCV: s.arrivalSCV, serviceSCV: prolongedSCV(s.serviceSCV, s.feedback),
 		}.wait(m.method.refinesServers())
-		r.MeanWaiting = r.Throughput * r.Wait.mean
+		r.MeanQueued = r.Throughput * r.Wait.mean
 	}
-	r.MeanCustomers = r.MeanWaiting + r.Throughput*s.meanService
+	r.MeanCustomers = r.MeanQueued + r.Throughput*s.meanService
 	return r
 }
 
@@ -139,14 +148,16 @@ func (m *model) nodeService(j int) teletraffic.Dist {
 	return teletraffic.Moments(s.meanService, min(s.serviceSCV, maxSCV))
 }
 
-func (m *model) routeResult(k int, nodes []NodeResult) RouteResult {
-	route := m.Routes[k]
-	r := RouteResult{Name: route.Name, Throughput: m.carried[k][len(route.Visits)-1]}
-	stages := make([]stage, len(route.Visits))
-	for i, visit := range route.Visits {
+func (m *model) flowResult(k int, nodes []NodeResult) FlowResult {
+	flow := m.Flows[k]
+	r := FlowResult{Name: flow.Name, Throughput: m.carried[k][len(flow.Route)-1]}
+	stages := make([]stage, len(flow.Route))
+	for i, visit := range flow.Route {
 		stages[i] = stage{wait: nodes[visit.Node].Wait, service: m.serviceAt(visit)}
+		r.MeanWait += nodes[visit.Node].MeanWait
 		r.Overloaded = r.Overloaded || nodes[visit.Node].Overloaded
 	}
 	r.Sojourn = newSojourn(new(lazySum), stages)
+	r.MeanSojourn = r.Sojourn.Mean()
 	return r
 }

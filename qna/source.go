@@ -22,10 +22,11 @@ type OnOff struct {
 	_ [0]func()
 	// PeakRate is the customers per unit time in a burst: 0, or from 1e-30 to 1e30.
 	PeakRate float64
-	// MeanOn is the mean length of a burst, from 1e-30 to 1e30.
-	MeanOn float64
-	// MeanOff is the mean length of a silence: 0, or from 1e-30 to 1e30.
-	MeanOff float64
+	// MeanRate is the customers per unit time in the long run: 0, or from 1e-30
+	// to PeakRate.
+	MeanRate float64
+	// BurstTime is the mean length of a burst, from 1e-30 to 1e30.
+	BurstTime float64
 }
 
 // MMPP is a Markov-modulated Poisson process: Poisson arrivals whose rate
@@ -35,8 +36,8 @@ type MMPP struct {
 	// Rates holds the customers per unit time in each state: 0, or from 1e-30
 	// to 1e30.
 	Rates [2]float64
-	// MeanStays holds the mean length of each state, from 1e-30 to 1e30.
-	MeanStays [2]float64
+	// StayTimes holds the mean length of each state, from 1e-30 to 1e30.
+	StayTimes [2]float64
 }
 
 // stream is what the methods know of a source or of a route's arrivals.
@@ -70,11 +71,11 @@ func renewalTerm(rate, scv float64) dispersionTerm {
 }
 
 func (m MMPP) stream() stream {
-	cycle := m.MeanStays[0] + m.MeanStays[1]
-	first, second := m.MeanStays[0]/cycle, m.MeanStays[1]/cycle
+	cycle := m.StayTimes[0] + m.StayTimes[1]
+	first, second := m.StayTimes[0]/cycle, m.StayTimes[1]/cycle
 	s := stream{rate: first*m.Rates[0] + second*m.Rates[1], peak: math.Inf(1)}
 	if swing := m.Rates[0] - m.Rates[1]; swing != 0 && second > 0 {
-		decay := 1/m.MeanStays[0] + 1/m.MeanStays[1]
+		decay := 1/m.StayTimes[0] + 1/m.StayTimes[1]
 		s.terms[0] = dispersionTerm{excess: 2 * first * second * swing * swing / (decay * s.rate), decay: decay}
 		s.bursty = true
 	}
@@ -83,9 +84,13 @@ func (m MMPP) stream() stream {
 }
 
 func (o OnOff) stream() stream {
-	s := MMPP{Rates: [2]float64{o.PeakRate, 0}, MeanStays: [2]float64{o.MeanOn, o.MeanOff}}.stream()
+	if o.MeanRate == 0 {
+		return stream{}
+	}
+	silence := o.BurstTime * (o.PeakRate - o.MeanRate) / o.MeanRate
+	s := MMPP{Rates: [2]float64{o.PeakRate, 0}, StayTimes: [2]float64{o.BurstTime, silence}}.stream()
 	s.terms[1] = renewalTerm(o.PeakRate, 0)
-	s.peak, s.poisson = o.PeakRate, false
+	s.rate, s.peak, s.poisson = o.MeanRate, o.PeakRate, false
 	return s
 }
 
@@ -106,7 +111,7 @@ func isExponential(d teletraffic.Dist) bool {
 	return d.SCV() == 1 && math.Abs(d.Survival(2*d.Mean())-1/(math.E*math.E)) < 1e-12
 }
 
-// checkSource checks the fields that a Source and a Route share.
+// checkSource checks the fields that a Source and a Flow share.
 func checkSource(c *check.Checker, source Source) {
 	c.AtLeast("Count", source.Count, 0)
 	switch bursts := source.Bursts.(type) {
@@ -115,13 +120,14 @@ func checkSource(c *check.Checker, source Source) {
 		return
 	case OnOff:
 		checkSizeOrZero(c, "Bursts.PeakRate", bursts.PeakRate)
-		c.Between("Bursts.MeanOn", bursts.MeanOn, minSize, maxSize)
-		checkSizeOrZero(c, "Bursts.MeanOff", bursts.MeanOff)
+		checkSizeOrZero(c, "Bursts.MeanRate", bursts.MeanRate)
+		c.That(bursts.MeanRate <= bursts.PeakRate, "Bursts.MeanRate", bursts.MeanRate, "at most PeakRate")
+		c.Between("Bursts.BurstTime", bursts.BurstTime, minSize, maxSize)
 	case MMPP:
 		checkSizeOrZero(c, "Bursts.Rates[0]", bursts.Rates[0])
 		checkSizeOrZero(c, "Bursts.Rates[1]", bursts.Rates[1])
-		c.Between("Bursts.MeanStays[0]", bursts.MeanStays[0], minSize, maxSize)
-		c.Between("Bursts.MeanStays[1]", bursts.MeanStays[1], minSize, maxSize)
+		c.Between("Bursts.StayTimes[0]", bursts.StayTimes[0], minSize, maxSize)
+		c.Between("Bursts.StayTimes[1]", bursts.StayTimes[1], minSize, maxSize)
 	default:
 		c.Fail("Bursts", fmt.Sprintf("a %T", bursts), "an OnOff or MMPP value")
 		return

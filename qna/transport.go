@@ -84,7 +84,7 @@ func newRouteTransport(ctx context.Context, m *model, g grid) (*routeTransport, 
 	}
 	joint := make([]float64, arcs)
 	source := make([]float64, len(g.times))
-	for k := 0; k < len(m.Routes) && ctx.Err() == nil; k++ {
+	for k := 0; k < len(m.Flows) && ctx.Err() == nil; k++ {
 		clear(source)
 		g.addStream(source, 1, &m.streams[k])
 		t.addRoute(k, source, joint)
@@ -107,7 +107,7 @@ func newRouteTransport(ctx context.Context, m *model, g grid) (*routeTransport, 
 // addRoute adds route k, whose arrivals have the given curve, to the sums by
 // node and by arc. joint sums the rate times the mean services at both ends.
 func (t *routeTransport) addRoute(k int, source, joint []float64) {
-	visits := t.Routes[k].Visits
+	visits := t.Flows[k].Route
 	for i, visit := range visits {
 		rate, mean, s := t.carried[k][i], t.serviceAt(visit).Mean(), &t.stations[visit.Node]
 		if rate == 0 {

@@ -37,8 +37,8 @@ func (m *model) generalService() []bool {
 			general[j] = !isExponential(node.Service)
 		}
 	}
-	for _, route := range m.Routes {
-		for _, visit := range route.Visits {
+	for _, flow := range m.Flows {
+		for _, visit := range flow.Route {
 			if service := m.serviceAt(visit); service.Mean() != m.stations[visit.Node].meanService || !isExponential(service) {
 				general[visit.Node] = true
 			}
@@ -111,9 +111,9 @@ func (m *model) nodeWarnings() (warnings []teletraffic.Warning) {
 func (m *model) routeWarnings() []teletraffic.Warning {
 	const message = "the route comes back to a node, where its waits are not independent, so the variance and percentiles of its sojourn may be much too low"
 	lastRoute := make([]int, len(m.stations)) // plus 1
-	place := func(k int) string { return check.Place("Routes", k, m.Routes[k].Name) }
-	return weakAt(len(m.Routes), message, place, func(k int) bool {
-		for _, visit := range m.Routes[k].Visits {
+	place := func(k int) string { return check.Place("Flows", k, m.Flows[k].Name) }
+	return weakAt(len(m.Flows), message, place, func(k int) bool {
+		for _, visit := range m.Flows[k].Route {
 			if lastRoute[visit.Node] == k+1 && m.stations[visit.Node].queues() {
 				return true
 			}

@@ -36,9 +36,9 @@ func (n *Network) checkFields(ctx context.Context, c *check.Checker) error {
 		n.checkIndex(c, "Node", n.Sources[k].Node)
 		checkSource(c, n.Sources[k])
 	}
-	for k := 0; k < len(n.Routes) && c.Err() == nil && ctx.Err() == nil; k++ {
-		c.At("Routes", k, n.Routes[k].Name)
-		n.checkRoute(c, n.Routes[k])
+	for k := 0; k < len(n.Flows) && c.Err() == nil && ctx.Err() == nil; k++ {
+		c.At("Flows", k, n.Flows[k].Name)
+		n.checkFlow(c, n.Flows[k])
 	}
 	return cmp.Or(c.Err(), ctx.Err())
 }
@@ -48,15 +48,15 @@ func (n *Network) checkShape(c *check.Checker) {
 	c.AtLeast("len(Nodes)", len(n.Nodes), 1)
 	c.Limit("nodes", float64(len(n.Nodes)), maxNodes)
 	size := len(n.Arcs)
-	for _, route := range n.Routes {
-		size += len(route.Visits)
+	for _, flow := range n.Flows {
+		size += len(flow.Route)
 	}
 	c.Limit("arcs or visits", float64(size), maxArcs)
-	if len(n.Routes) > 0 && (len(n.Sources) > 0 || len(n.Arcs) > 0 || n.Routing != nil) {
-		c.Fail("Routes", "given beside Sources, Arcs or Routing", "one kind of routing")
+	if len(n.Flows) > 0 && (len(n.Sources) > 0 || len(n.Arcs) > 0 || n.Routing != nil) {
+		c.Fail("Flows", "given beside Sources, Arcs or Routing", "one kind of routing")
 	}
-	if len(n.Routes) == 0 && len(n.Sources) == 0 {
-		c.Fail("Sources", "empty", "at least one source, or else Routes")
+	if len(n.Flows) == 0 && len(n.Sources) == 0 {
+		c.Fail("Sources", "empty", "at least one source, or else Flows")
 	}
 	if n.Routing == nil {
 		return
@@ -73,35 +73,35 @@ func (n *Network) checkShape(c *check.Checker) {
 
 func (n *Network) checkNode(c *check.Checker, node Node) {
 	checkServers(c, "Servers", node.Servers)
-	if len(n.Routes) == 0 || !node.Service.IsZero() {
+	if len(n.Flows) == 0 || !node.Service.IsZero() {
 		checkService(c, "Service", node.Service)
 	}
 	if node.multiplies() {
 		c.Between("Multiplier", node.Multiplier, 1/maxMultiplier, maxMultiplier)
-		c.That(len(n.Routes) == 0, "Multiplier", node.Multiplier, "1 with fixed routes")
+		c.That(len(n.Flows) == 0, "Multiplier", node.Multiplier, "1 with fixed routes")
 		c.That(n.Method != Dispersion, "Multiplier", node.Multiplier, "1 with the Dispersion method")
 	}
 }
 
-func (n *Network) checkRoute(c *check.Checker, route Route) {
-	checkSource(c, route.source())
-	c.AtLeast("len(Visits)", len(route.Visits), 1)
-	for i := 0; i < len(route.Visits) && c.Err() == nil; i++ {
-		if n.checkIndex(c, "Node", route.Visits[i].Node); c.Err() == nil {
-			checkService(c, "Service", n.serviceAt(route.Visits[i]))
+func (n *Network) checkFlow(c *check.Checker, flow Flow) {
+	checkSource(c, flow.source())
+	c.AtLeast("len(Route)", len(flow.Route), 1)
+	for i := 0; i < len(flow.Route) && c.Err() == nil; i++ {
+		if n.checkIndex(c, "Node", flow.Route[i].Node); c.Err() == nil {
+			checkService(c, "Service", n.serviceAt(flow.Route[i]))
 		}
 		// Naming the visit only after a fault keeps a valid route free of formatting.
 		if fault, ok := c.Err().(*teletraffic.InvalidError); ok {
-			fault.Field = fmt.Sprintf("Visits[%d].%s", i, fault.Field)
+			fault.Field = fmt.Sprintf("Route[%d].%s", i, fault.Field)
 		}
 	}
 }
 
 // source returns the stream with which the route enters the network.
-func (r Route) source() Source {
+func (r Flow) source() Source {
 	s := Source{Arrivals: r.Arrivals, Bursts: r.Bursts, Count: r.Count}
-	if len(r.Visits) > 0 {
-		s.Node = r.Visits[0].Node
+	if len(r.Route) > 0 {
+		s.Node = r.Route[0].Node
 	}
 	return s
 }

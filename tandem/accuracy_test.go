@@ -56,12 +56,12 @@ func (errs errorTable) log(t *testing.T) {
 func TestAccuracy(t *testing.T) {
 	errs := errorTable{}
 	record := func(r referenceRow, family, column string, got float64) { errs.add(family, got, r.number(column)) }
-	exact := func(r referenceRow, family string, wait Delay) {
+	exact := func(r referenceRow, family string, wait Wait) {
 		record(r, family+": mean", "sim_mean_wait", wait.Mean())
 		r.simulated("sim_mean_wait", wait.Mean(), 0)
 	}
 	eachReferenceRow(t, "chain", func(r referenceRow) {
-		exact(r, "Chain", solved(r.T, Chain{Rate: r.rate(), Service: r.service(), Upstream: int(r.number("upstream_stages"))}).Wait)
+		exact(r, "Chain", solved(r.T, Chain{Rate: r.rate(), Service: r.service(), UpstreamHops: int(r.number("upstream_stages"))}).Wait)
 	})
 	eachReferenceRow(t, "isolated", func(r referenceRow) {
 		got := solved(r.T, r.queue())
@@ -79,14 +79,14 @@ func TestAccuracy(t *testing.T) {
 	for _, section := range []string{"figure2", "exogenous", "tree"} {
 		eachReferenceRow(t, section, func(r referenceRow) {
 			m := r.merge()
-			got, _, err := m.Moments()
+			got, err := m.Moments(r.Context())
 			if err != nil {
 				r.Fatal(err)
 			}
 			if section != "figure2" || m.Branches > 1 || m.Servers > 1 {
 				family := fmt.Sprintf("Merge %s, %d servers", section, m.Servers)
-				record(r, family+": mean", "sim_mean_wait", got.MeanWait)
-				record(r, family+": isolated mean", "sim_mean_wait", m.isolated().moments().MeanWait)
+				record(r, family+": mean", "sim_mean_wait", got.Wait.MeanWait)
+				record(r, family+": isolated mean", "sim_mean_wait", m.isolated().moments().mean)
 			}
 		})
 	}
@@ -112,8 +112,8 @@ func TestAccuracyOfTheRule(t *testing.T) {
 			errs.add(section+": mean", endogenous, r.number("sim_mean_wait"))
 			errs.add(section+": exogenous mean", exogenous, r.number("sim_exogenous_wait"))
 			last := must(r.branches().Junction(0))
-			tail := must(last.Tail(r.Context()))
-			errs.add("99% point", tail.WaitP99[1], r.number("sim_wait_q99"))
+			tail := must(last.Tail(r.Context(), 0.01))
+			errs.add("99% point", tail.Waits[1], r.number("sim_wait_q99"))
 			errs.add("99% point, isolated", tail.IsolatedWait.Quantile(0.99), r.number("sim_wait_q99"))
 			errs.addRoom(r.T, "room", must(last.Room(r.Context(), 1e-3)), r.number("sim_work_q999"), r.number("sim_packets_q999"))
 		})

@@ -34,16 +34,16 @@ func BenchmarkRing(b *testing.B) {
 
 func BenchmarkOneLink(b *testing.B) {
 	rate, gamma := 0.8/imix.Mean(), teletraffic.Gamma(imix.Mean(), 0.5)
-	merge := Merge{Rate: rate, Service: imix, Branches: 3, Upstream: 5, DepartingShare: 0.5}
-	benchmarkSolve(b, "Chain", Chain{Rate: rate, Service: imix, Upstream: 5})
-	benchmarkSolve(b, "ChainGamma", Chain{Rate: rate, Service: gamma, Upstream: 5})
+	merge := Merge{Rate: rate, Service: imix, Branches: 3, UpstreamHops: 5, DepartingShare: 0.5}
+	benchmarkSolve(b, "Chain", Chain{Rate: rate, Service: imix, UpstreamHops: 5})
+	benchmarkSolve(b, "ChainGamma", Chain{Rate: rate, Service: gamma, UpstreamHops: 5})
 	benchmarkSolve(b, "MG1", poissonAt(0.8, imix, 1))
 	benchmarkSolve(b, "MG1Gamma", poissonAt(0.8, gamma, 1))
 	benchmarkSolve(b, "MG4", poissonAt(0.8, imix, 4))
 	benchmarkSolve(b, "GIG1", Queue{Arrivals: teletraffic.Moments(1/rate, 4), Service: imix})
 	benchmarkSolve(b, "GIG4", Queue{Arrivals: teletraffic.Moments(0.25/rate, 4), Service: imix, Servers: 4})
 	benchmarkSolve(b, "Merge", merge)
-	benchmarkSolve(b, "Buffer", Buffer{Rate: rate, PacketBytes: imix, ByteRate: 1, TargetLoss: 1e-9})
+	benchmarkSolve(b, "Buffer", Buffer{Rate: rate, Length: imix, Speed: 1, TargetLoss: 1e-9})
 	for name, q := range map[string]Queue{"MG4Moments": poissonAt(0.8, imix, 4), "MG4GammaMoments": poissonAt(0.8, gamma, 4)} {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
@@ -55,7 +55,7 @@ func BenchmarkOneLink(b *testing.B) {
 	}
 	b.Run("MergeMoments", func(b *testing.B) {
 		for b.Loop() {
-			if _, _, err := merge.Moments(); err != nil {
+			if _, err := merge.Moments(b.Context()); err != nil {
 				b.Fatal(err)
 			}
 		}

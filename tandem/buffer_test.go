@@ -8,13 +8,13 @@ import (
 	"github.com/teletraffic/teletraffic"
 )
 
-func TestPacketLossClosedForms(t *testing.T) {
+func TestLossClosedForms(t *testing.T) {
 	loss := func(load float64, service teletraffic.Dist, packets int) float64 {
-		got, err := PacketLoss(t.Context(), load/service.Mean(), service, packets)
+		got, err := poissonAt(load, service, 1).Loss(t.Context(), packets)
 		if err != nil {
 			t.Fatal(err)
 		}
-		return got
+		return got.Loss
 	}
 	for _, load := range []float64{0, 1e-6, 0.5, 0.99, 1.01, 3, 1e4} {
 		wantNear(t, "loss with no waiting room", loss(load, imix, 1), load/(1+load), 1e-12, 0)
@@ -39,14 +39,14 @@ func TestOverflowSumsToLittlesLaw(t *testing.T) {
 		for ; err == nil && q.overflow > 1e-16; err = q.grow(t.Context()) {
 			sum += q.overflow
 		}
-		wait := singleServerMoments(load, teletraffic.Table(times, probs)).MeanWait
+		wait := singleServerMoments(load, teletraffic.Table(times, probs)).mean
 		wantNear(t, "mean packets", sum, load/mean*(wait+mean), 1e-10, 0)
 	}
 }
 
 // In M/M/1 the backlog with the arrival is exponential.
 func TestBufferForExponentialLengths(t *testing.T) {
-	got := solved(t, Buffer{Rate: 700, PacketBytes: teletraffic.Exponential(1000), ByteRate: 1e6, TargetLoss: 1e-9})
-	wantNear(t, "bytes", got.Bytes, 1000*math.Log(1e9)/0.3, 1e-5, 0)
+	got := solved(t, Buffer{Rate: 700, Length: teletraffic.Exponential(1000), Speed: 1e6, TargetLoss: 1e-9})
+	wantNear(t, "bytes", got.Length, 1000*math.Log(1e9)/0.3, 1e-5, 0)
 	wantNear(t, "packets", float64(got.Packets), math.Ceil(math.Log(1e-9/0.3)/math.Log(0.7)), 0, 0)
 }

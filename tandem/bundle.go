@@ -23,10 +23,10 @@ func solveBundle(ctx context.Context, j Junction, load float64, servers int) (Ju
 	}
 	q := poissonQueue{load, length, servers}
 	moments := q.moments()
-	wait := moments.MeanWait / j.Speed
+	wait := moments.mean / j.Speed
 	return JunctionResult{
 		Warnings: q.serverWarnings(moments), Load: load, MeanWait: wait, IsolatedMeanWait: wait,
-		Flows: slices.Repeat([]FlowWait{{MeanWait: wait}}, len(j.Flows)),
+		Flows: slices.Repeat([]HopResult{{MeanWait: wait}}, len(j.Flows)),
 	}, nil
 }
 

@@ -20,8 +20,8 @@ type Chain struct {
 	// about that size, which moves the mean wait by about 1e-6 of itself. The
 	// table ends where the tail falls to 1e-18, and so does the wait.
 	Service teletraffic.Dist
-	// Upstream is the number of links before the last, from 1 to 1,000,000.
-	Upstream int
+	// UpstreamHops is the number of links before the last, from 1 to 1,000,000.
+	UpstreamHops int
 }
 
 var _ teletraffic.Model[ChainResult] = Chain{}
@@ -40,7 +40,7 @@ type ChainResult struct {
 	// MeanWait excludes the packet's own transmission; MeanSojourn includes it.
 	MeanWait, MeanSojourn float64
 	// Wait is the wait of a packet of any length.
-	Wait Delay
+	Wait Wait
 	// ByLength gives the wait for each value of Service, shortest first.
 	ByLength []LengthResult
 
@@ -69,7 +69,7 @@ type LengthResult struct {
 	// Service is their transmission time and Share their share of all packets.
 	Service, Share float64
 	// Wait is their wait at the last link.
-	Wait Delay
+	Wait Wait
 }
 
 // Validate reports the first fault in the chain, or that its load is 1 or more.
@@ -77,8 +77,8 @@ func (ch Chain) Validate() error {
 	c := check.New("tandem")
 	c.NonNegative("Rate", ch.Rate)
 	checkTimes(c, "Service", ch.Service)
-	c.AtLeast("Upstream", ch.Upstream, 1)
-	c.Limit("upstream links", float64(ch.Upstream), maxUpstream)
+	c.AtLeast("UpstreamHops", ch.UpstreamHops, 1)
+	c.Limit("upstream links", float64(ch.UpstreamHops), maxUpstream)
 	return checkStable(c, ch.Rate*ch.Service.Mean())
 }
 
@@ -93,7 +93,7 @@ func (ch Chain) Solve(ctx context.Context) (ChainResult, error) {
 	lengths := newMix(ch.Service, fineCells)
 	var law chainLaw
 	law.reset(lengths.times, lengths.probs, ch.Rate)
-	wait := newChainWait(&law, lengths, ch.Upstream)
+	wait := newChainWait(&law, lengths, ch.UpstreamHops)
 
 	mean := ch.Service.Mean()
 	r := ChainResult{Method: Boxma, Warnings: tailWarnings(ch.Service, lengths), Load: ch.Rate * mean, Wait: wait.ofAny()}
@@ -103,8 +103,8 @@ func (ch Chain) Solve(ctx context.Context) (ChainResult, error) {
 	for j, t := range lengths.times {
 		r.ByLength[j] = LengthResult{Service: t, Share: lengths.probs[j], Wait: wait.ofLength(j)}
 	}
-	r.IsolatedMeanWait = singleServerMoments(r.Load, ch.Service).MeanWait
-	r.TotalMeanWait = r.IsolatedMeanWait + law.totalMeanWait(ch.Upstream, lengths.probs)
+	r.IsolatedMeanWait = singleServerMoments(r.Load, ch.Service).mean
+	r.TotalMeanWait = r.IsolatedMeanWait + law.totalMeanWait(ch.UpstreamHops, lengths.probs)
 	r.OverloadCoefficient = r.MeanSojourn / (r.IsolatedMeanWait + mean)
 	shortest, longest := ch.Service.Bounds()
 	r.MaxWork, r.MaxPackets = longest, math.Ceil(longest/shortest)

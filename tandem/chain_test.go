@@ -11,7 +11,7 @@ import (
 var imix = teletraffic.Table([]float64{1, 9.28125, 23.71875}, []float64{7, 4, 1})
 
 // wantConsistent checks that a tail integrates to the moments beside it.
-func wantConsistent(t *testing.T, d Delay, tolerance float64) {
+func wantConsistent(t *testing.T, d Wait, tolerance float64) {
 	t.Helper()
 	const points = 4000
 	var mean, second float64
@@ -29,11 +29,11 @@ func TestChainInvariants(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
 	for range 60 {
 		times, probs, mean := randomMix(r, 1+r.IntN(5))
-		chain := Chain{Rate: (0.05 + 0.9*r.Float64()) / mean, Service: teletraffic.Table(times, probs), Upstream: 1 + r.IntN(10)}
+		chain := Chain{Rate: (0.05 + 0.9*r.Float64()) / mean, Service: teletraffic.Table(times, probs), UpstreamHops: 1 + r.IntN(10)}
 		got := solved(t, chain)
-		deeper := solved(t, Chain{Rate: chain.Rate, Service: chain.Service, Upstream: chain.Upstream + 1})
-		busier := solved(t, Chain{Rate: chain.Rate * 1.04, Service: chain.Service, Upstream: chain.Upstream})
-		full := solved(t, Chain{Rate: (1 - 1e-12) / mean, Service: chain.Service, Upstream: chain.Upstream})
+		deeper := solved(t, Chain{Rate: chain.Rate, Service: chain.Service, UpstreamHops: chain.UpstreamHops + 1})
+		busier := solved(t, Chain{Rate: chain.Rate * 1.04, Service: chain.Service, UpstreamHops: chain.UpstreamHops})
+		full := solved(t, Chain{Rate: (1 - 1e-12) / mean, Service: chain.Service, UpstreamHops: chain.UpstreamHops})
 		for j, length := range got.ByLength {
 			wait, bound := length.Wait.Mean(), times[len(times)-1]-times[j]
 			if floor := wait * (1 - 1e-12); floor > bound || deeper.ByLength[j].Wait.Mean() < floor || busier.ByLength[j].Wait.Mean() < floor {
@@ -44,7 +44,7 @@ func TestChainInvariants(t *testing.T) {
 		}
 		wantConsistent(t, got.Wait, 2e-3)
 		wantNear(t, "the growth of the total", deeper.TotalMeanWait-got.TotalMeanWait, deeper.MeanWait, 1e-9, 0)
-		scaled := solved(t, Chain{Rate: chain.Rate * 1e9, Service: chain.Service.Scale(1e-9), Upstream: chain.Upstream})
+		scaled := solved(t, Chain{Rate: chain.Rate * 1e9, Service: chain.Service.Scale(1e-9), UpstreamHops: chain.UpstreamHops})
 		wantNear(t, "the scaled wait", scaled.MeanWait*1e9, got.MeanWait, 1e-12, 0)
 	}
 }
@@ -52,7 +52,7 @@ func TestChainInvariants(t *testing.T) {
 func TestChainAgainstSimulation(t *testing.T) {
 	const packets, upstream = 1_000_000, 3
 	service := teletraffic.Table([]float64{1, 4, 9}, []float64{6, 3, 1})
-	got := solved(t, Chain{Rate: 0.2, Service: service, Upstream: upstream})
+	got := solved(t, Chain{Rate: 0.2, Service: service, UpstreamHops: upstream})
 	r := rand.New(rand.NewPCG(7, 8))
 	var free [upstream + 1]float64
 	var now, total, second, over, most float64
@@ -79,7 +79,7 @@ func TestChainAgainstSimulation(t *testing.T) {
 // In light traffic a packet of time T waits only behind one longer packet, for
 // rate * E[T' (T'-T) + (T'-T)^2/2; T' > T] on average: 1.25 + 0.5 here.
 func TestChainInLightTraffic(t *testing.T) {
-	got := solved(t, Chain{Rate: 1e-14, Service: teletraffic.Exponential(1), Upstream: 1})
+	got := solved(t, Chain{Rate: 1e-14, Service: teletraffic.Exponential(1), UpstreamHops: 1})
 	wantNear(t, "mean wait", got.MeanWait, 1e-14*1.75, 2e-6, 0)
 	if !math.IsInf(got.MaxWork, 1) || !math.IsInf(got.MaxPackets, 1) {
 		t.Errorf("exponential lengths give the bounds %v and %v", got.MaxWork, got.MaxPackets)
@@ -91,7 +91,7 @@ func TestLongTableIsPooled(t *testing.T) {
 	for i := range values {
 		values[i] = 1 + 9*(float64(i)+0.5)/float64(len(values))
 	}
-	table := solved(t, Chain{Rate: 0.1, Service: teletraffic.Samples(values), Upstream: 5})
-	uniform := solved(t, Chain{Rate: 0.1, Service: teletraffic.Uniform(1, 10), Upstream: 5})
+	table := solved(t, Chain{Rate: 0.1, Service: teletraffic.Samples(values), UpstreamHops: 5})
+	uniform := solved(t, Chain{Rate: 0.1, Service: teletraffic.Uniform(1, 10), UpstreamHops: 5})
 	wantNear(t, "mean wait", table.MeanWait, uniform.MeanWait, 1e-6, 0)
 }

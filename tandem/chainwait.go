@@ -10,7 +10,7 @@ import (
 type chainWait struct {
 	mix
 	cells    []waitCell
-	byLength []Moments
+	byLength []waitMoments
 }
 
 // waitCell gives the chance that a packet's sojourn passes a point in the cell.
@@ -31,7 +31,7 @@ type waitCell struct {
 // law that was reset to the given mix.
 func newChainWait(law *chainLaw, lengths mix, m int) *chainWait {
 	n, before := len(law.cells), float64(m-1)
-	w := &chainWait{mix: lengths, cells: make([]waitCell, n), byLength: make([]Moments, n+1)}
+	w := &chainWait{mix: lengths, cells: make([]waitCell, n), byLength: make([]waitMoments, n+1)}
 	var exposure float64
 	var waits, gains tailIntegrals // of the survival, and of its growth with lead
 	for i, cell := range slices.Backward(law.cells) {
@@ -47,10 +47,10 @@ func newChainWait(law *chainLaw, lengths mix, m int) *chainWait {
 		waits.prepend(cell.width, z, held-(1-held)*math.Expm1(-exposure), (1-held)*free)
 		gains.prepend(cell.width, z, gain*free, -gain*free)
 		exposure += z
-		w.byLength[i] = Moments{
-			WaitProbability: min(1, held-(1-held)*math.Expm1(-exposure)),
-			MeanWait:        waits.area,
-			SecondMoment:    2 * waits.moment,
+		w.byLength[i] = waitMoments{
+			chance: min(1, held-(1-held)*math.Expm1(-exposure)),
+			mean:   waits.area,
+			second: 2 * waits.moment,
 		}
 	}
 	total := 0.0
@@ -89,17 +89,17 @@ func (w *chainWait) survival(j int, y float64) float64 {
 }
 
 // ofLength returns the wait of a packet of times[j].
-func (w *chainWait) ofLength(j int) Delay {
+func (w *chainWait) ofLength(j int) Wait {
 	return w.delay(w.byLength[j], j, func(y float64) float64 { return w.survival(j, y) })
 }
 
 // ofAny returns the wait of a packet of any length.
-func (w *chainWait) ofAny() Delay {
-	var all Moments
+func (w *chainWait) ofAny() Wait {
+	var all waitMoments
 	for j, m := range w.byLength {
-		all.WaitProbability += w.probs[j] * m.WaitProbability
-		all.MeanWait += w.probs[j] * m.MeanWait
-		all.SecondMoment += w.probs[j] * m.SecondMoment
+		all.chance += w.probs[j] * m.chance
+		all.mean += w.probs[j] * m.mean
+		all.second += w.probs[j] * m.second
 	}
 	return w.delay(all, 0, func(y float64) float64 {
 		sum := 0.0
@@ -110,9 +110,9 @@ func (w *chainWait) ofAny() Delay {
 	})
 }
 
-func (w *chainWait) delay(m Moments, shortest int, tail func(float64) float64) Delay {
-	if m.WaitProbability == 0 {
-		return Delay{}
+func (w *chainWait) delay(m waitMoments, shortest int, tail func(float64) float64) Wait {
+	if m.chance == 0 {
+		return Wait{}
 	}
-	return Delay{m, w.longest() - w.times[shortest], tail}
+	return Wait{m, w.longest() - w.times[shortest], tail}
 }

@@ -17,8 +17,8 @@
 //     for any lengths, with the distribution of the wait for each length.
 //   - [Queue]: one link on its own, or a bundle of lines that share a queue,
 //     with Poisson or other independent gaps, and the tail of the wait.
-//   - [Buffer] and [PacketLoss]: the room that one link needs, in packets and
-//     in bytes, and its loss with a given room.
+//   - [Buffer] and [Queue.Loss]: the room that one link needs, in packets and
+//     in length, and its loss with a given room.
 //   - [Merge]: the model of P. Le Gall, "Multiserver queueing networks and the
 //     tandem queue model" (1998), to reproduce the paper and compare methods.
 //
@@ -30,7 +30,7 @@
 //
 // # Accuracy
 //
-// A [Chain], a single-server [Queue] and [PacketLoss] are exact; for tables of
+// A [Chain], a single-server [Queue] and [Queue.Loss] are exact; for tables of
 // a few lengths and Poisson arrivals they match independent values to 2e-9.
 //
 // The rest is measured against simulation. The network rule errs in a route's

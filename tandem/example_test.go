@@ -13,7 +13,7 @@ import (
 // share with long ones? Times are in milliseconds.
 func ExampleChain() {
 	bytes := teletraffic.Table([]float64{50, 1500}, []float64{9, 1})
-	res, err := tandem.Chain{Rate: 0.6, Service: bytes.Scale(8 / 2e3), Upstream: 4}.Solve(context.Background())
+	res, err := tandem.Chain{Rate: 0.6, Service: bytes.Scale(8 / 2e3), UpstreamHops: 4}.Solve(context.Background())
 	if err != nil {
 		log.Fatal(err)
 	}
@@ -51,7 +51,7 @@ func ExampleQueue() {
 func ExampleMerge() {
 	service := teletraffic.Table([]float64{1, 30}, []float64{120, 1})
 	res, err := tandem.Merge{
-		Rate: 0.6 / service.Mean(), Service: service, Upstream: 5, Method: tandem.LeGall,
+		Rate: 0.6 / service.Mean(), Service: service, UpstreamHops: 5, Method: tandem.LeGall,
 	}.Solve(context.Background())
 	if err != nil {
 		log.Fatal(err)
@@ -64,25 +64,26 @@ func ExampleMerge() {
 // How much memory does a 100 Mbit/s port need to lose one packet in a million?
 func ExampleBuffer() {
 	res, err := tandem.Buffer{
-		Rate: 28_000, PacketBytes: teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1}),
-		ByteRate: 100e6 / 8, TargetLoss: 1e-6,
+		Rate: 28_000, Length: teletraffic.Table([]float64{64, 594, 1518}, []float64{7, 4, 1}),
+		Speed: 100e6 / 8, TargetLoss: 1e-6,
 	}.Solve(context.Background())
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("at load %.2f: %d packets, or %.0f kB\n", res.Load, res.Packets, res.Bytes/1e3)
+	fmt.Printf("at load %.2f: %d packets, or %.0f kB\n", res.Load, res.Packets, res.Length/1e3)
 	// Output:
 	// at load 0.81: 67 packets, or 31 kB
 }
 
 // What share of cells does a port with room for 20 lose as it becomes overloaded?
-func ExamplePacketLoss() {
+func ExampleQueue_Loss() {
 	for _, load := range []float64{0.8, 1, 1.2} {
-		loss, err := tandem.PacketLoss(context.Background(), load, teletraffic.Constant(1), 20)
+		port := tandem.Queue{Arrivals: teletraffic.Poisson(load), Service: teletraffic.Constant(1)}
+		res, err := port.Loss(context.Background(), 20)
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("load %.1f: %.2g\n", load, loss)
+		fmt.Printf("load %.1f: %.2g\n", load, res.Loss)
 	}
 	// Output:
 	// load 0.8: 4.8e-05
@@ -105,9 +106,9 @@ func ExampleNetwork() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	for i, flow := range res.Flows {
+	for _, flow := range res.Flows {
 		last := flow.Hops[len(flow.Hops)-1]
-		fmt.Printf("%s: %.1f ms, of which %.1f at B-C\n", network.Flows[i].Name, flow.MeanWait, last.MeanWait)
+		fmt.Printf("%s: %.1f ms, of which %.1f at B-C\n", flow.Name, flow.MeanWait, last.MeanWait)
 	}
 	fmt.Printf("the M/G/1 formula gives them all %.1f ms there\n", res.Links[1].IsolatedMeanWait)
 	// Output:
@@ -145,11 +146,11 @@ func ExampleJunction() {
 
 // What wait does one packet in a hundred exceed where two trunks merge?
 func ExampleJunction_Tail() {
-	res, err := mergingTrunks().Tail(context.Background())
+	res, err := mergingTrunks().Tail(context.Background(), 0.01)
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Printf("about %.0f µs\n", res.WaitP99[0])
+	fmt.Printf("about %.0f µs\n", res.Waits[0])
 	// Output:
 	// about 463 µs
 }

@@ -1,6 +1,7 @@
 package tandem
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -19,33 +20,51 @@ const (
 	leastLoss = 1e-280
 )
 
-// PacketLoss returns the exact share of packets lost at a single server with
-// Poisson arrivals of the given rate >= 0 and room for 1 to 1,000,000 packets,
-// including the one being sent (M/G/1/K). The load may be 1 or more.
+// LossResult is the answer of [Queue.Loss].
+type LossResult struct {
+	// Method is [PollaczekKhinchine].
+	Method Method
+	// Exact says that the only errors are numerical.
+	Exact bool
+	// Warnings tell of a service time whose tail is too heavy to follow.
+	Warnings []teletraffic.Warning
+
+	// Loss is the share of packets lost.
+	Loss float64
+}
+
+// Loss returns the exact share of packets lost if the queue has room for only
+// so many, from 1 to 1,000,000, including the one being sent (M/G/1/K). It needs
+// Poisson arrivals and one server. The load may be 1 or more.
 //
 // A continuous service time, or a table of over 8,192 values, is replaced by a
 // table of about that size. If tens of thousands of packets fit and as many can
 // arrive during one service, the error may be [teletraffic.ErrTooLarge].
-func PacketLoss(ctx context.Context, rate float64, service teletraffic.Dist, packets int) (float64, error) {
+func (q Queue) Loss(ctx context.Context, packets int) (LossResult, error) {
 	c := check.New("tandem")
-	c.NonNegative("rate", rate)
-	checkTimes(c, "service", service)
+	if c.Dist("Arrivals", q.Arrivals); !isExponential(q.Arrivals) {
+		c.Fail("Arrivals", q.Arrivals.String(), "Poisson arrivals for Loss")
+	}
+	c.That(q.Servers == 0 || q.Servers == 1, "Servers", float64(q.Servers), "one server for Loss")
+	checkTimes(c, "Service", q.Service)
 	c.AtLeast("packets", packets, 1)
 	c.Limit("packets", float64(packets), maxPackets)
-	if c.Err() != nil {
-		return 0, c.Err()
+	if err := cmp.Or(c.Err(), ctx.Err()); err != nil {
+		return LossResult{}, err
 	}
-	if load := rate * service.Mean(); load > 1e17 {
-		return 1, ctx.Err()
+	if q.load() > 1e17 {
+		return LossResult{Method: PollaczekKhinchine, Exact: true, Loss: 1}, nil
 	}
-	q, err := newFiniteQueue(ctx, rate, newMix(service, fineCells), packets)
-	for err == nil && q.room() < packets && !q.final() {
-		err = q.grow(ctx)
+	times := newMix(q.Service, fineCells)
+	finite, err := newFiniteQueue(ctx, q.Arrivals.Rate(), times, packets)
+	for err == nil && finite.room() < packets && !finite.final() {
+		err = finite.grow(ctx)
 	}
 	if err != nil {
-		return 0, err
+		return LossResult{}, err
 	}
-	return q.loss(), nil
+	warnings := tailWarnings(q.Service, times)
+	return LossResult{Method: PollaczekKhinchine, Exact: len(warnings) == 0, Warnings: warnings, Loss: finite.loss()}, nil
 }
 
 // finiteQueue is M/G/1/K for one K after another. The chances that a departure

@@ -60,20 +60,20 @@ func (g gridTail) at(x float64) float64 {
 	return g.tails[i+1] + (g.tails[i]-g.tails[i+1])*(g.knots[i+1]-x)/(g.knots[i+1]-g.knots[i])
 }
 
-func (g gridTail) delay() Delay {
+func (g gridTail) delay() Wait {
 	last := len(g.knots) - 1
 	if last < 0 || g.tails[0] == 0 {
-		return Delay{}
+		return Wait{}
 	}
 	beyond := g.tails[last] / g.decay
-	m := Moments{WaitProbability: g.tails[0], MeanWait: beyond, SecondMoment: 2 * beyond * (g.knots[last] + 1/g.decay)}
+	m := waitMoments{chance: g.tails[0], mean: beyond, second: 2 * beyond * (g.knots[last] + 1/g.decay)}
 	for i := last - 1; i >= 0; i-- {
 		from, to, start, end := g.knots[i], g.knots[i+1], g.tails[i], g.tails[i+1]
 		if g.stepped {
 			end = start
 		}
-		m.MeanWait += (to - from) * (start + end) / 2
-		m.SecondMoment += (to - from) * (start*(2*from+to) + end*(from+2*to)) / 3
+		m.mean += (to - from) * (start + end) / 2
+		m.second += (to - from) * (start*(2*from+to) + end*(from+2*to)) / 3
 	}
-	return Delay{m, math.Inf(1), g.at}
+	return Wait{m, math.Inf(1), g.at}
 }

@@ -68,7 +68,7 @@ var negativeNumber = regexp.MustCompile(`(^|[:,\[])-`)
 
 // wantSane solves a model and requires a known error or a sound result. These
 // models hold only numbers and immutable distributions, so Solve cannot change them.
-func wantSane[R any](t *testing.T, m teletraffic.Model[R], waits func(R) []Delay) {
+func wantSane[R any](t *testing.T, m teletraffic.Model[R], waits func(R) []Wait) {
 	t.Helper()
 	r, err := m.Solve(t.Context())
 	if chain, ok := any(&r).(*ChainResult); ok && err == nil {
@@ -95,25 +95,26 @@ func TestNoInputBreaksAModel(t *testing.T) {
 		service, servers, load := r.dist(), r.count(), r.load()
 		rate := load / service.Mean()
 		all := rate * float64(max(1, servers))
-		wantSane(t, Chain{Rate: rate, Service: service, Upstream: r.count()}, func(r ChainResult) []Delay { return []Delay{r.Wait} })
+		wantSane(t, Chain{Rate: rate, Service: service, UpstreamHops: r.count()}, func(r ChainResult) []Wait { return []Wait{r.Wait} })
 		moments, err := Queue{Arrivals: teletraffic.Poisson(all), Service: service, Servers: servers}.Moments(t.Context())
 		wantSound(t, service, moments, err)
 		gaps := r.dist()
 		for _, arrivals := range []teletraffic.Dist{teletraffic.Poisson(all), gaps.Scale(1 / all / gaps.Mean())} {
-			wantSane(t, Queue{Arrivals: arrivals, Service: service, Servers: servers}, func(r QueueResult) []Delay { return []Delay{r.Wait} })
+			wantSane(t, Queue{Arrivals: arrivals, Service: service, Servers: servers}, func(r QueueResult) []Wait { return []Wait{r.Wait} })
 		}
 		merge := Merge{
-			Rate: all, Service: service, Servers: servers, Branches: 1 + r.number(), Upstream: r.count(),
+			Rate: all, Service: service, Servers: servers, Branches: 1 + r.number(), UpstreamHops: r.count(),
 			DepartingShare: r.share(), ExogenousShare: r.share(), IsolatedMeanWait: r.share(),
 			Method: pickOne(r, DefaultMethod, LeGall, LeGallSimplified),
 		}
-		wantSane(t, merge, func(r MergeResult) []Delay { return []Delay{r.Wait, r.Jitter} })
-		endogenous, exogenous, err := merge.Moments()
-		wantSound(t, merge, []Moments{endogenous, exogenous}, err)
+		wantSane(t, merge, func(r MergeResult) []Wait { return []Wait{r.Wait, r.Jitter} })
+		merged, err := merge.Moments(t.Context())
+		wantSound(t, merge, merged, err)
 		if load < 0.95 && service.SCV() < 100 || !(load < 1) { // the rest runs up to the limit on work
-			wantSane(t, Buffer{Rate: rate, PacketBytes: service, ByteRate: 1, TargetLoss: r.share()}, func(BufferResult) []Delay { return nil })
+			wantSane(t, Buffer{Rate: rate, Length: service, Speed: 1, TargetLoss: r.share()}, func(BufferResult) []Wait { return nil })
 		}
-		if loss, err := PacketLoss(t.Context(), rate, service, min(r.count(), 500)); wantSound(t, service, loss, err) && loss > 1 {
+		single := Queue{Arrivals: teletraffic.Poisson(rate), Service: service}
+		if loss, err := single.Loss(t.Context(), min(r.count(), 500)); wantSound(t, service, loss, err) && loss.Loss > 1 {
 			t.Errorf("loss at rate %v with %v is %v", rate, service, loss)
 		}
 	}
@@ -122,8 +123,8 @@ func TestNoInputBreaksAModel(t *testing.T) {
 func TestErrorsNameTheFault(t *testing.T) {
 	one := teletraffic.Constant(1)
 	for want, m := range map[string]interface{ Validate() error }{
-		"Rate is -1":               Chain{Rate: -1, Service: one, Upstream: 1},
-		"Upstream is 0":            Chain{Service: one},
+		"Rate is -1":               Chain{Rate: -1, Service: one, UpstreamHops: 1},
+		"UpstreamHops is 0":        Chain{Service: one},
 		"Service is not set":       Queue{Arrivals: one},
 		"Arrivals is not set":      Queue{Service: one},
 		"at load 1.5":              Queue{Arrivals: teletraffic.Poisson(3), Service: one, Servers: 2},
@@ -131,7 +132,7 @@ func TestErrorsNameTheFault(t *testing.T) {
 		"Branches is 0.5":          Merge{Service: one, Branches: 0.5},
 		`Method is "boxma"`:        Merge{Service: one, Method: Boxma},
 		"one or two values":        Merge{Service: imix, Method: LeGallSimplified},
-		"TargetLoss is 0":          Buffer{PacketBytes: one, ByteRate: 1},
+		"TargetLoss is 0":          Buffer{Length: one, Speed: 1},
 		`Links[0] "A": Speed is 0`: Network{Links: []Link{{Name: "A"}}},
 		"Flows[0]: Route[1] is 7":  Network{Links: equalLinks(1), Flows: []Flow{{Length: one, Route: []int{0, 7}}}},
 		"Upstream[0]: Load is 2":   Junction{Speed: 1, Upstream: []UpstreamLink{{Speed: 1, Load: 2}}, Flows: []JunctionFlow{{Length: one, Path: []int{0}}}},
@@ -146,18 +147,18 @@ func TestModelsStopWhenCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	var errs [11]error
-	_, errs[0] = Chain{Rate: 0.1, Service: imix, Upstream: 1}.Solve(ctx)
+	_, errs[0] = Chain{Rate: 0.1, Service: imix, UpstreamHops: 1}.Solve(ctx)
 	_, errs[1] = poissonAt(0.5, imix, 2).Solve(ctx)
 	_, errs[2] = Merge{Rate: 0.1, Service: imix}.Solve(ctx)
-	_, errs[3] = Buffer{Rate: 0.1, PacketBytes: imix, ByteRate: 1, TargetLoss: 0.1}.Solve(ctx)
-	_, errs[4] = PacketLoss(ctx, 0.1, imix, 5)
+	_, errs[3] = Buffer{Rate: 0.1, Length: imix, Speed: 1, TargetLoss: 0.1}.Solve(ctx)
+	_, errs[4] = poissonAt(0.5, imix, 1).Loss(ctx, 5)
 	_, errs[5] = poissonAt(0.5, imix, 2).Moments(ctx)
 	_, errs[6] = Queue{Arrivals: teletraffic.Constant(10), Service: imix}.Moments(ctx)
 	n := Network{Links: equalLinks(2), Flows: []Flow{{Rate: 0.1, Length: imix, Route: []int{0, 1}}}}
 	j := must(n.Junction(1))
 	_, errs[7] = n.Solve(ctx)
 	_, errs[8] = j.Solve(ctx)
-	_, errs[9] = j.Tail(ctx)
+	_, errs[9] = j.Tail(ctx, 0.01)
 	_, errs[10] = j.Room(ctx, 1e-3)
 	for i, err := range errs {
 		if !errors.Is(err, context.Canceled) {

@@ -15,7 +15,7 @@ func (j jitter) survival(x float64) float64 {
 	return odds / (1 + odds)
 }
 
-func (j jitter) moments() Moments {
+func (j jitter) moments() waitMoments {
 	load := float64(j)
 	odds := load * j.longest()
 	// These are the closed forms below over powers of odds, by their series.
@@ -24,14 +24,14 @@ func (j jitter) moments() Moments {
 		first = (odds - math.Log1p(odds)) / (odds * odds)
 		second = (odds*odds/2 + odds - (1+odds)*math.Log1p(odds)) / (odds * odds * odds)
 	}
-	return Moments{
-		WaitProbability: j.survival(0),
-		MeanWait:        j.longest() * odds * first,
-		SecondMoment:    2 * j.longest() * j.longest() * odds * second,
+	return waitMoments{
+		chance: j.survival(0),
+		mean:   j.longest() * odds * first,
+		second: 2 * j.longest() * j.longest() * odds * second,
 	}
 }
 
-func (j jitter) delay() Delay { return Delay{j.moments(), j.longest(), j.survival} }
+func (j jitter) delay() Wait { return Wait{j.moments(), j.longest(), j.survival} }
 
 // table returns a mix that stands in for the jitter: its atom at 0, and cells
 // that narrow towards the top as fast as the density rises.

@@ -1,6 +1,7 @@
 package tandem
 
 import (
+	"cmp"
 	"context"
 	"strconv"
 
@@ -30,9 +31,9 @@ type Merge struct {
 	// Branches is the number of chains that feed the link; 0 means 1. It need
 	// not be whole: for unequal branches give an effective number, at least 1.
 	Branches float64
-	// Upstream is the number of links in each branch, up to 1,000,000. At 0 the
-	// link is an isolated queue.
-	Upstream int
+	// UpstreamHops is the number of links in each branch, up to 1,000,000. At 0
+	// the link is an isolated queue.
+	UpstreamHops int
 	// DepartingShare is the share, from 0 to 1, of the load on the branches'
 	// last links that does not come to this one: Le Gall's premature
 	// departures. It is 0 in a tree, and 1 - 1/Branches in his Figure 2, where
@@ -67,12 +68,12 @@ type MergeResult struct {
 	MeanWait, MeanSojourn float64
 	// Wait is the wait of those packets, and ExogenousWait of the packets that
 	// enter the network here.
-	Wait, ExogenousWait Delay
+	Wait, ExogenousWait Wait
 
 	// ChainWait (the paper's D), Jitter (J) and IsolatedWait (W0) are the parts
 	// of the model: Wait is ChainWait plus Jitter with probability ChainWeight,
 	// and otherwise IsolatedWait.
-	ChainWait, Jitter, IsolatedWait Delay
+	ChainWait, Jitter, IsolatedWait Wait
 	// ChainWeight is that probability.
 	ChainWeight float64
 	// OverloadCoefficient is Le Gall's C for the worst case, in which nothing
@@ -95,8 +96,8 @@ func (m Merge) Validate() error {
 	checkServers(c, m.Servers, maxServers)
 	c.Finite("Branches", m.Branches)
 	c.That(m.Branches == 0 || m.Branches >= 1, "Branches", m.Branches, "0 or >= 1")
-	c.AtLeast("Upstream", m.Upstream, 0)
-	c.Limit("upstream links", float64(m.Upstream), maxUpstream)
+	c.AtLeast("UpstreamHops", m.UpstreamHops, 0)
+	c.Limit("upstream links", float64(m.UpstreamHops), maxUpstream)
 	c.Between("DepartingShare", m.DepartingShare, 0, 1)
 	c.Between("ExogenousShare", m.ExogenousShare, 0, 1)
 	c.Between("IsolatedMeanWait", m.IsolatedMeanWait, 0, greatestMean)
@@ -138,7 +139,7 @@ func (m Merge) Solve(ctx context.Context) (MergeResult, error) {
 	if r.Jitter.longest > 0 {
 		// The cost of a tail is the product of the two tables' sizes.
 		chain, table := r.ChainWait, m.jitter().table(max(32, 4096/len(lengths.times))).scaled(mean)
-		bunched = Delay{chain.moments.plus(r.Jitter.moments), chain.longest + r.Jitter.longest,
+		bunched = Wait{chain.moments.plus(r.Jitter.moments), chain.longest + r.Jitter.longest,
 			func(x float64) float64 { return chain.sumSurvival(table, x) }}
 	}
 	endogenous, exogenous := m.chainWeights()
@@ -149,22 +150,31 @@ func (m Merge) Solve(ctx context.Context) (MergeResult, error) {
 
 	r.Warnings = append(queue.Warnings, m.warnings(r)...)
 	plainChain := endogenous == 1 && m.Branches <= 1 && r.Method == LeGallBoxma
-	r.Exact = queue.Exact && (plainChain || m.Upstream == 0 && m.IsolatedMeanWait == 0)
+	r.Exact = queue.Exact && (plainChain || m.UpstreamHops == 0 && m.IsolatedMeanWait == 0)
 	return r, nil
+}
+
+// MergeMoments holds the moments of a [MergeResult]'s waits.
+type MergeMoments struct {
+	// Wait is that of the packets that come from the branches, and
+	// ExogenousWait of those that enter the network here.
+	Wait, ExogenousWait Moments
 }
 
 // Moments returns the moments of the Wait and the ExogenousWait that Solve
 // would. It skips the distributions and the warnings, which are most of the
 // cost, so it suits a pass over every link of a network.
-func (m Merge) Moments() (endogenous, exogenous Moments, err error) {
-	if err := m.Validate(); err != nil {
-		return Moments{}, Moments{}, err
+func (m Merge) Moments(ctx context.Context) (MergeMoments, error) {
+	if err := cmp.Or(m.Validate(), ctx.Err()); err != nil {
+		return MergeMoments{}, err
 	}
 	isolated := m.isolated().moments()
-	isolated = isolated.scaled(m.isolatedScale(isolated.MeanWait))
+	isolated = isolated.scaled(m.isolatedScale(isolated.mean))
 	bunched := m.chainWait(newMix(m.Service, coarseCells)).moments.plus(m.jitter().moments().scaled(m.Service.Mean()))
-	endogenousWeight, exogenousWeight := m.chainWeights()
-	return bunched.blend(endogenousWeight, isolated), bunched.blend(exogenousWeight, isolated), nil
+	endogenous, exogenous := m.chainWeights()
+	return MergeMoments{
+		Wait: bunched.blend(endogenous, isolated).public(), ExogenousWait: bunched.blend(exogenous, isolated).public(),
+	}, nil
 }
 
 // isolatedScale returns the factor that takes the computed mean wait in the
@@ -179,7 +189,7 @@ func (m Merge) isolatedScale(computed float64) float64 {
 // chainWeights returns the chances that a packet from a branch, and one that
 // enters here, wait as in a chain: the paper's (12), (14), (15) and (24).
 func (m Merge) chainWeights() (endogenous, exogenous float64) {
-	if m.Upstream == 0 {
+	if m.UpstreamHops == 0 {
 		return 0, 0
 	}
 	q := m.isolated()
@@ -189,18 +199,18 @@ func (m Merge) chainWeights() (endogenous, exogenous float64) {
 
 // jitter is zero for several servers, which keep no order for it to upset.
 func (m Merge) jitter() jitter {
-	if m.Servers > 1 || m.Upstream == 0 {
+	if m.Servers > 1 || m.UpstreamHops == 0 {
 		return 0
 	}
 	return jitter((1 - 1/max(1, m.Branches)) * m.isolated().load)
 }
 
 // chainWait returns the wait at the end of the equivalent single-server chain.
-func (m Merge) chainWait(lengths mix) Delay {
-	if m.Upstream == 0 {
-		return Delay{}
+func (m Merge) chainWait(lengths mix) Wait {
+	if m.UpstreamHops == 0 {
+		return Wait{}
 	}
-	q, depth := m.isolated(), m.Upstream
+	q, depth := m.isolated(), m.UpstreamHops
 	if q.servers > 1 {
 		depth = 1
 	}
@@ -228,7 +238,7 @@ func (m Merge) warnings(r MergeResult) (warnings []teletraffic.Warning) {
 		warnings = append(warnings, warn(teletraffic.WarnIgnored,
 			"IsolatedMeanWait %g is ignored, as next to nothing waits in the isolated queue", m.IsolatedMeanWait))
 	}
-	if m.Upstream == 0 {
+	if m.UpstreamHops == 0 {
 		return warnings
 	}
 	if m.Servers > 1 && (m.Branches < 3 || r.MeanWait > 1.25*r.IsolatedWait.Mean()) {

@@ -17,7 +17,7 @@ func paperTableModel(load, ratio, branches float64) Merge {
 	service := twoLengths(10, ratio)
 	return Merge{
 		Rate: 2 * load / service.Mean(), Service: service, Servers: 2, Method: LeGall,
-		Branches: branches, Upstream: 10, DepartingShare: 1 - 1/branches,
+		Branches: branches, UpstreamHops: 10, DepartingShare: 1 - 1/branches,
 	}
 }
 
@@ -41,7 +41,7 @@ func TestLeGallTables(t *testing.T) {
 
 func TestLeGallExample(t *testing.T) {
 	service := twoLengths(30, 0.25)
-	got := solved(t, Merge{Rate: 0.6 / service.Mean(), Service: service, Upstream: 5, Method: LeGall})
+	got := solved(t, Merge{Rate: 0.6 / service.Mean(), Service: service, UpstreamHops: 5, Method: LeGall})
 	wantNear(t, "W0", got.IsolatedWait.Mean(), 5.1, 1e-12, 0)
 	wantNear(t, "D(5)", got.MeanWait, 20.6, 0, 0.05)
 	wantNear(t, "C", got.OverloadCoefficient, 3.5, 0, 0.05)
@@ -58,7 +58,7 @@ func TestLeGallFormulas(t *testing.T) {
 			k := float64(m) * rate * probs[1] * gap / free
 			return probs[0] * float64(m) * gap * (1 + (1-load)/free*math.Expm1(-k)/max(k, 1e-300))
 		}
-		m := Merge{Rate: rate, Service: teletraffic.Table(times, probs), Upstream: depth, Method: LeGall}
+		m := Merge{Rate: rate, Service: teletraffic.Table(times, probs), UpstreamHops: depth, Method: LeGall}
 		wantNear(t, "(31)", solved(t, m).MeanWait, total(depth)-total(depth-1), 1e-10, 0)
 
 		m.Rate, m.Servers, m.Method = 3*rate, 3, LeGallSimplified
@@ -69,18 +69,18 @@ func TestLeGallFormulas(t *testing.T) {
 
 func TestMergeTailsMatchMoments(t *testing.T) {
 	for _, branches := range []float64{1.01, 2, 50} {
-		m := Merge{Rate: 0.15, Service: imix, Branches: branches, Upstream: 3, DepartingShare: 0.3, ExogenousShare: 0.2}
+		m := Merge{Rate: 0.15, Service: imix, Branches: branches, UpstreamHops: 3, DepartingShare: 0.3, ExogenousShare: 0.2}
 		got := solved(t, m)
 		wantConsistent(t, got.Jitter, 1e-4)
 		wantConsistent(t, got.Wait, 1e-3)
 		wantConsistent(t, got.ExogenousWait, 1e-3)
-		endogenous, exogenous, err := m.Moments()
+		moments, err := m.Moments(t.Context())
 		if err != nil {
 			t.Fatal(err)
 		}
-		wantNear(t, "mean", endogenous.MeanWait, got.MeanWait, 1e-12, 0)
-		wantNear(t, "chance of waiting", endogenous.WaitProbability, got.Wait.Survival(0), 1e-12, 0)
-		wantNear(t, "second moment", exogenous.SecondMoment-exogenous.MeanWait*exogenous.MeanWait, got.ExogenousWait.Variance(), 1e-12, 0)
+		wantNear(t, "mean", moments.Wait.MeanWait, got.MeanWait, 1e-12, 0)
+		wantNear(t, "chance of waiting", moments.Wait.WaitProbability, got.Wait.Survival(0), 1e-12, 0)
+		wantNear(t, "variance", moments.ExogenousWait.WaitVariance, got.ExogenousWait.Variance(), 1e-12, 0)
 	}
 }
 
@@ -89,13 +89,13 @@ func TestMergeSaysWhenItIsExact(t *testing.T) {
 		m             Merge
 		exact, warned bool
 	}{
-		{Merge{Upstream: 2}, true, false},
+		{Merge{UpstreamHops: 2}, true, false},
 		{Merge{Branches: 3}, true, false},
-		{Merge{Upstream: 2, Method: LeGall}, false, false},
-		{Merge{Upstream: 2, Branches: 3, DepartingShare: 2.0 / 3}, false, false},
-		{Merge{Upstream: 2, Branches: 3}, false, true},
-		{Merge{Upstream: 2, ExogenousShare: 0.1}, false, true},
-		{Merge{Upstream: 2, Servers: 2}, false, true},
+		{Merge{UpstreamHops: 2, Method: LeGall}, false, false},
+		{Merge{UpstreamHops: 2, Branches: 3, DepartingShare: 2.0 / 3}, false, false},
+		{Merge{UpstreamHops: 2, Branches: 3}, false, true},
+		{Merge{UpstreamHops: 2, ExogenousShare: 0.1}, false, true},
+		{Merge{UpstreamHops: 2, Servers: 2}, false, true},
 	} {
 		c.m.Rate, c.m.Service = 0.3, twoLengths(10, 1)
 		if got := solved(t, c.m); got.Exact != c.exact || (len(got.Warnings) > 0) != c.warned {

@@ -16,14 +16,16 @@ import (
 // packets behind long ones, which lengthens it. The rule is this library's own.
 // It is exact on a chain and to first order in load, and heuristic elsewhere.
 type Network struct {
+	// Links lists at least one link. Routes refer to them by index.
 	Links []Link
+	// Flows lists the traffic.
 	Flows []Flow
 	// Resolution is as in [Junction].
 	Resolution int
 	// Method is [NetworkRule], the default, or [CountedLinks].
 	Method Method
 	// Progress, if not nil, is told what share of the links is solved.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 var _ teletraffic.Model[NetworkResult] = Network{}
@@ -31,7 +33,7 @@ var _ teletraffic.Model[NetworkResult] = Network{}
 // Link is one link of a [Network].
 type Link struct {
 	_ [0]func()
-	// Name is optional, and appears in errors.
+	// Name is optional, and appears in results, warnings and errors.
 	Name string
 	// Speed is the length that one server sends in unit time, > 0.
 	Speed float64
@@ -43,7 +45,7 @@ type Link struct {
 
 // Flow is a Poisson stream of packets through a [Network].
 type Flow struct {
-	// Name is optional, and appears in errors.
+	// Name is optional, and appears in results and errors.
 	Name string
 	// Rate is in packets per unit time, >= 0.
 	Rate float64
@@ -70,6 +72,8 @@ type NetworkResult struct {
 // LinkResult is the state of one link of a [Network].
 type LinkResult struct {
 	_ [0]func()
+	// Name is the link's name.
+	Name string
 	// Load is the share of time for which each server is busy.
 	Load float64
 	// MeanWait is over all the link's packets.
@@ -80,12 +84,14 @@ type LinkResult struct {
 
 // FlowResult is what one flow of a [Network] suffers.
 type FlowResult struct {
+	// Name is the flow's name.
+	Name string
 	// MeanWait is the sum of the waits along the route.
 	MeanWait float64
 	// MeanSojourn adds the time spent sending.
 	MeanSojourn float64
 	// Hops holds the wait at each link of the route.
-	Hops []FlowWait
+	Hops []HopResult
 }
 
 // Validate reports the first fault in the network's fields.
@@ -132,11 +138,11 @@ func (n Network) Solve(ctx context.Context) (NetworkResult, error) {
 	res := NetworkResult{Method: cmp.Or(n.Method, NetworkRule), Exact: true, Links: make([]LinkResult, len(n.Links)), Flows: make([]FlowResult, len(n.Flows))}
 	for i, f := range n.Flows {
 		res.Exact = res.Exact && len(f.Route) == 1
-		res.Flows[i].Hops = make([]FlowWait, len(f.Route))
+		res.Flows[i] = FlowResult{Name: f.Name, Hops: make([]HopResult, len(f.Route))}
 	}
 	for j, link := range links {
 		res.Exact = res.Exact && link.Exact
-		res.Links[j] = LinkResult{Load: link.Load, MeanWait: link.MeanWait, IsolatedMeanWait: link.IsolatedMeanWait}
+		res.Links[j] = LinkResult{Name: n.Links[j].Name, Load: link.Load, MeanWait: link.MeanWait, IsolatedMeanWait: link.IsolatedMeanWait}
 		for _, w := range append(link.Warnings, n.bundleWarnings(j, hops[j])...) {
 			w.Place = check.Place("Links", j, n.Links[j].Name)
 			res.Warnings = append(res.Warnings, w)

@@ -15,10 +15,10 @@ type poissonQueue struct {
 }
 
 // singleServerMoments is the Pollaczek-Khinchine formula and its sequel.
-func singleServerMoments(load float64, service teletraffic.Dist) Moments {
+func singleServerMoments(load float64, service teletraffic.Dist) waitMoments {
 	odds := load / (1 - load)
 	mean := odds * service.Mean() * (1 + service.SCV()) / 2
-	return Moments{WaitProbability: load, MeanWait: mean, SecondMoment: 2*mean*mean + odds*service.Moment(3)/(3*service.Mean())}
+	return waitMoments{chance: load, mean: mean, second: 2*mean*mean + odds*service.Moment(3)/(3*service.Mean())}
 }
 
 // waitProbability is Erlang's C formula.
@@ -33,7 +33,7 @@ func (q poissonQueue) waitProbability() float64 {
 // unit is the mean time between departures while all servers are busy.
 func (q poissonQueue) unit() float64 { return q.service.Mean() / float64(q.servers) }
 
-func (q poissonQueue) moments() Moments {
+func (q poissonQueue) moments() waitMoments {
 	if q.servers == 1 {
 		return singleServerMoments(q.load, q.service)
 	}
@@ -48,13 +48,13 @@ func (q poissonQueue) moments() Moments {
 		// The tail's equation makes the wait the time to the first departure,
 		// in part, plus the wait at one fast server. That gives its shape.
 		fast := singleServerMoments(q.load, q.service).scaled(1 / q.service.Mean())
-		tailMean := first + fast.MeanWait
-		tailSecond := firstSquared + 2*first*fast.MeanWait + fast.SecondMoment
+		tailMean := first + fast.mean
+		tailSecond := firstSquared + 2*first*fast.mean + fast.second
 		mean = q.meanOverExponential(first) / idle
 		second = tailSecond * (mean / tailMean) * (mean / tailMean)
 	}
 	p := q.waitProbability()
-	return Moments{WaitProbability: p, MeanWait: p * mean, SecondMoment: p * second}.scaled(q.unit())
+	return waitMoments{chance: p, mean: p * mean, second: p * second}.scaled(q.unit())
 }
 
 // meanOverExponential returns the mean wait over that of M/M/L, by Boxma,
@@ -82,7 +82,7 @@ func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
 		r.Method = BoxmaCohenHuffels
 	}
 	moments := q.moments()
-	if moments.WaitProbability == 0 {
+	if moments.chance == 0 {
 		return r, nil
 	}
 	times := newMix(q.service, coarseCells)
@@ -91,24 +91,24 @@ func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
 		return QueueResult{}, err
 	}
 	unit := q.unit()
-	r.Wait = Delay{moments, math.Inf(1), func(x float64) float64 { return moments.WaitProbability * tail(x/unit) }}
+	r.Wait = Wait{moments, math.Inf(1), func(x float64) float64 { return moments.chance * tail(x/unit) }}
 	r.Warnings = append(tailWarnings(q.service, times), q.serverWarnings(moments)...)
 	r.Exact = r.Exact && len(r.Warnings) == 0
 	return r, nil
 }
 
 // serverWarnings tells where the approximation for several servers is weak.
-func (q poissonQueue) serverWarnings(moments Moments) (warnings []teletraffic.Warning) {
-	if q.servers == 1 || isExponential(q.service) || moments.WaitProbability == 0 {
+func (q poissonQueue) serverWarnings(moments waitMoments) (warnings []teletraffic.Warning) {
+	if q.servers == 1 || isExponential(q.service) || moments.chance == 0 {
 		return nil
 	}
 	few := 0.02
 	if q.servers > 8 {
 		few = 0.3
 	}
-	if moments.WaitProbability < few {
+	if moments.chance < few {
 		warnings = append(warnings, warn(teletraffic.WarnWeakMethod,
-			"only %.2g of packets wait at all; the mean wait may be off by 10%% or more, and tail probabilities by far more", moments.WaitProbability))
+			"only %.2g of packets wait at all; the mean wait may be off by 10%% or more, and tail probabilities by far more", moments.chance))
 	}
 	if q.service.SCV() > 4 {
 		warnings = append(warnings, warn(teletraffic.WarnWeakMethod,

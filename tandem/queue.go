@@ -40,7 +40,7 @@ type QueueResult struct {
 	MeanWait, MeanSojourn float64
 	// Wait is the distribution of the wait. Under [BoxmaCohenHuffels] its mean
 	// and its tail are separate approximations, which do not quite agree.
-	Wait Delay
+	Wait Wait
 }
 
 func (q Queue) servers() int { return max(1, q.Servers) }
@@ -80,7 +80,7 @@ func (q Queue) Solve(ctx context.Context) (QueueResult, error) {
 	if err != nil {
 		return QueueResult{}, err
 	}
-	r.Load, r.WaitProbability = q.load(), r.Wait.moments.WaitProbability
+	r.Load, r.WaitProbability = q.load(), r.Wait.moments.chance
 	r.MeanWait, r.MeanSojourn = r.Wait.Mean(), r.Wait.Mean()+q.Service.Mean()
 	return r, nil
 }
@@ -90,10 +90,10 @@ func (q Queue) Solve(ctx context.Context) (QueueResult, error) {
 func (q Queue) Moments(ctx context.Context) (Moments, error) {
 	if !isExponential(q.Arrivals) {
 		r, err := q.Solve(ctx)
-		return r.Wait.moments, err
+		return r.Wait.moments.public(), err
 	}
 	if err := q.Validate(); err != nil {
 		return Moments{}, err
 	}
-	return poissonQueue{q.load(), q.Service, q.servers()}.moments(), ctx.Err()
+	return poissonQueue{q.load(), q.Service, q.servers()}.moments().public(), ctx.Err()
 }

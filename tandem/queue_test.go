@@ -91,24 +91,24 @@ func wantAsSimulated(t *testing.T, q Queue) {
 	t.Helper()
 	const packets = 1_000_000
 	r, free := rand.New(rand.NewPCG(11, 12)), make([]float64, q.Servers)
-	var want Moments
+	var want waitMoments
 	now := 0.0
 	for range packets {
 		now += q.Arrivals.Draw(r)
 		first := slices.Index(free, slices.Min(free))
 		wait := max(0, free[first]-now)
 		free[first] = now + wait + q.Service.Draw(r)
-		want.MeanWait += wait / packets
-		want.SecondMoment += wait * wait / packets
-		want.WaitProbability += math.Ceil(min(1, wait)) / packets
+		want.mean += wait / packets
+		want.second += wait * wait / packets
+		want.chance += math.Ceil(min(1, wait)) / packets
 	}
 	got, err := q.Moments(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
-	wantNear(t, "chance of waiting", got.WaitProbability, want.WaitProbability, 0.02, 0)
-	wantNear(t, "mean", got.MeanWait, want.MeanWait, 0.03, 0)
-	wantNear(t, "second moment", got.SecondMoment, want.SecondMoment, 0.06, 0)
+	wantNear(t, "chance of waiting", got.WaitProbability, want.chance, 0.02, 0)
+	wantNear(t, "mean", got.MeanWait, want.mean, 0.03, 0)
+	wantNear(t, "second moment", got.WaitVariance+got.MeanWait*got.MeanWait, want.second, 0.06, 0)
 }
 
 func TestNearlyPoissonGapsGiveThePoissonQueue(t *testing.T) {

@@ -162,7 +162,7 @@ func checkPaperTable(r referenceRow) {
 }
 
 func checkPaperExample(r referenceRow) {
-	m := Merge{Rate: r.rate(), Service: r.service(), Upstream: int(r.number("upstream_stages")), Method: LeGall}
+	m := Merge{Rate: r.rate(), Service: r.service(), UpstreamHops: int(r.number("upstream_stages")), Method: LeGall}
 	got := solved(r.T, m)
 	r.near("exact_w0", got.IsolatedWait.Mean(), r.closedForm(), 0)
 	r.near("paper_eq31", got.MeanWait, r.closedForm(), 0)
@@ -175,7 +175,7 @@ func checkPaperExample(r referenceRow) {
 }
 
 func checkChain(r referenceRow) {
-	chain := Chain{Rate: r.rate(), Service: r.service(), Upstream: int(r.number("upstream_stages"))}
+	chain := Chain{Rate: r.rate(), Service: r.service(), UpstreamHops: int(r.number("upstream_stages"))}
 	got := solved(r.T, chain)
 	r.near("exact_mean_wait", got.MeanWait, r.closedForm(), 0)
 	r.near("exact_p_wait", got.Wait.Survival(0), r.closedForm(), 0)
@@ -194,7 +194,7 @@ func checkChain(r referenceRow) {
 		}
 	}
 	if r.has("paper_eq31") {
-		m := Merge{Rate: chain.Rate, Service: chain.Service, Upstream: chain.Upstream, Method: LeGall}
+		m := Merge{Rate: chain.Rate, Service: chain.Service, UpstreamHops: chain.UpstreamHops, Method: LeGall}
 		r.near("paper_eq31", solved(r.T, m).MeanWait, r.closedForm(), 0)
 	}
 }
@@ -224,7 +224,7 @@ func tableError(q poissonQueue) float64 {
 func (r referenceRow) merge() Merge {
 	m := Merge{
 		Rate: r.rate(), Service: r.service(), Servers: r.servers(),
-		Branches: r.number("branches"), Upstream: int(r.number("upstream_stages")), ExogenousShare: r.number("exogenous_share"),
+		Branches: r.number("branches"), UpstreamHops: int(r.number("upstream_stages")), ExogenousShare: r.number("exogenous_share"),
 	}
 	if r.section != "tree" {
 		m.DepartingShare = 1 - 1/m.Branches
@@ -255,7 +255,7 @@ func checkMerge(r referenceRow) {
 		r.near("mixture_wait_q99", solved(r.T, m).Wait.Quantile(0.99), gridError, gridError*q.unit())
 	}
 	if r.has("isolated_work_q999") {
-		r.near("isolated_work_q999", solved(r.T, Buffer{Rate: m.Rate, PacketBytes: m.Service, ByteRate: 1, TargetLoss: 1e-3}).Bytes, gridError, 0)
+		r.near("isolated_work_q999", solved(r.T, Buffer{Rate: m.Rate, Length: m.Service, Speed: 1, TargetLoss: 1e-3}).Length, gridError, 0)
 	}
 	if r.has("isolated_packets_q999") {
 		finite, err := growUntil(r.Context(), m.Rate, newMix(m.Service, fineCells), func(q *finiteQueue) bool { return q.overflow <= 1e-3 })
@@ -292,10 +292,10 @@ func checkBuffer(r referenceRow) {
 		wantNear(r.T, "exact_p_wait_over", wait.Survival(thresholds[i]), want, r.closedForm(), 0)
 	}
 	for name, target := range map[string]float64{"1e3": 1e-3, "1e6": 1e-6} {
-		got := solved(r.T, Buffer{Rate: r.rate(), PacketBytes: r.service(), ByteRate: 1, TargetLoss: target})
+		got := solved(r.T, Buffer{Rate: r.rate(), Length: r.service(), Speed: 1, TargetLoss: target})
 		r.near("exact_packets_for_"+name, float64(got.Packets), 0, 0)
 		r.near("exact_loss_at_packets_for_"+name, got.Loss, r.closedForm(), 0)
 		r.simulated("sim_loss_at_packets_for_"+name, got.Loss, 0)
-		r.near("bound_work_for_"+name, got.Bytes, gridError, 0)
+		r.near("bound_work_for_"+name, got.Length, gridError, 0)
 	}
 }

@@ -62,7 +62,7 @@ func zeroed(buffer []float64, n int) []float64 {
 	return buffer
 }
 
-func (w *ruleWalk) run(ctx context.Context, j Junction, load, isolated float64) ([]FlowWait, error) {
+func (w *ruleWalk) run(ctx context.Context, j Junction, load, isolated float64) ([]HopResult, error) {
 	w.Junction, w.load = j, load
 	w.paths = w.paths[:0]
 	for _, f := range j.Flows {
@@ -78,7 +78,7 @@ func (w *ruleWalk) run(ctx context.Context, j Junction, load, isolated float64) 
 	}
 	w.levels[0].bunching = zeroed(w.levels[0].bunching, len(w.lengths.values))
 
-	waits := make([]FlowWait, len(j.Flows))
+	waits := make([]HopResult, len(j.Flows))
 	for i, g := range w.tree.Groups {
 		if i%16 == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
@@ -257,7 +257,7 @@ func (w *ruleWalk) firstOrder(level, parent *ruleLevel) {
 }
 
 // record notes the sums for the flows whose paths start at this level.
-func (w *ruleWalk) record(level *ruleLevel, waits []FlowWait) {
+func (w *ruleWalk) record(level *ruleLevel, waits []HopResult) {
 	var bunching []float64
 	for _, i := range w.tree.Order[level.group.Lo:level.group.Ending] {
 		f := &w.Flows[i]
@@ -288,7 +288,7 @@ func (w *ruleWalk) record(level *ruleLevel, waits []FlowWait) {
 
 // share passes part of what each input's history does to its own packets on
 // to the packets that meet them, and completes the waits.
-func (w *ruleWalk) share(waits []FlowWait, isolated float64) {
+func (w *ruleWalk) share(waits []HopResult, isolated float64) {
 	all := 0.0
 	for _, carried := range w.carried {
 		all += carried

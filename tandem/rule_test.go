@@ -16,17 +16,17 @@ func TestRuleIsExactOnAChain(t *testing.T) {
 	r := rand.New(rand.NewPCG(22, 22))
 	for range 30 {
 		times, probs, mean := randomMix(r, 1+r.IntN(5))
-		chain := Chain{Rate: (0.05 + 0.9*r.Float64()) / mean, Service: teletraffic.Table(times, probs), Upstream: 1 + r.IntN(10)}
+		chain := Chain{Rate: (0.05 + 0.9*r.Float64()) / mean, Service: teletraffic.Table(times, probs), UpstreamHops: 1 + r.IntN(10)}
 		want := solved(t, chain)
 		got := solved(t, Network{
-			Links: equalLinks(chain.Upstream + 1),
-			Flows: []Flow{{Rate: chain.Rate, Length: chain.Service, Route: r.Perm(chain.Upstream + 1)}},
+			Links: equalLinks(chain.UpstreamHops + 1),
+			Flows: []Flow{{Rate: chain.Rate, Length: chain.Service, Route: r.Perm(chain.UpstreamHops + 1)}},
 		})
 		hops := got.Flows[0].Hops
 		wantNear(t, "the first wait", hops[0].MeanWait, want.IsolatedMeanWait, 1e-12, 0)
 		wantNear(t, "the total wait", got.Flows[0].MeanWait, want.TotalMeanWait, 1e-9, 0)
 		for k, length := range times {
-			wantNear(t, "the wait by length", hops[chain.Upstream].MeanWaitOf(length), want.ByLength[k].Wait.Mean(), 1e-9, 1e-9*mean)
+			wantNear(t, "the wait by length", hops[chain.UpstreamHops].MeanWaitOf(length), want.ByLength[k].Wait.Mean(), 1e-9, 1e-9*mean)
 		}
 		if got.Method != NetworkRule || len(got.Warnings) > 0 {
 			t.Errorf("a chain is solved by %q with the warnings %v", got.Method, got.Warnings)
@@ -93,11 +93,11 @@ func TestFlowsThatStartTogether(t *testing.T) {
 	flow := Flow{Rate: 0.1, Length: teletraffic.Exponential(4), Route: []int{0}}
 	n := Network{Links: []Link{{Speed: 2.5}}, Flows: slices.Repeat([]Flow{flow}, 5)}
 	j := must(n.Junction(0))
-	tail, room := must(j.Tail(t.Context())), must(j.Room(t.Context(), 1e-6))
+	tail, room := must(j.Tail(t.Context(), 0.01)), must(j.Room(t.Context(), 1e-6))
 	if !solved(t, n).Exact || !tail.Exact || !room.Exact {
 		t.Error("M/M/1 is not called exact")
 	}
-	wantNear(t, "the 99% point", tail.WaitP99[4], 8*math.Log(80), 1e-3, 0)
+	wantNear(t, "the 99% point", tail.Waits[4], 8*math.Log(80), 1e-3, 0)
 	wantNear(t, "the room in length", room.Length, 20*math.Log(1e6), 1e-3, 0)
 	wantNear(t, "the room in packets", float64(room.Packets), math.Ceil(math.Log(1e-6)/math.Log(0.8)), 0, 0)
 

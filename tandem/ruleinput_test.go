@@ -63,7 +63,7 @@ func (r oddInput) junction() Junction {
 	return j
 }
 
-func wantSaneWaits(t *testing.T, input string, waits []FlowWait) {
+func wantSaneWaits(t *testing.T, input string, waits []HopResult) {
 	t.Helper()
 	for _, w := range waits {
 		for _, length := range []float64{0, -1, 1, 1e300, math.Inf(1), math.Inf(-1), math.NaN()} {
@@ -95,7 +95,7 @@ func TestNoInputBreaksTheRule(t *testing.T) {
 		wantSound(t, j, junction, err)
 		wantSaneWaits(t, input, junction.Flows)
 		if seed%15 == 0 {
-			tail, err := j.Tail(ctx)
+			tail, err := j.Tail(ctx, pickOne(r, 0.01, 0.01, r.share()))
 			wantSound(t, j, tail, err)
 			if tail.IsolatedWait.Mean() < 100*shortestMeanTime(j) { // the rest runs up to the limit on work
 				room, err := j.Room(ctx, r.share())

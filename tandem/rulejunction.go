@@ -21,7 +21,8 @@ type Junction struct {
 	Speed float64
 	// Upstream holds the links that the flows' paths refer to.
 	Upstream []UpstreamLink
-	Flows    []JunctionFlow
+	// Flows lists the traffic that reaches the link.
+	Flows []JunctionFlow
 	// Resolution is the most lengths that the rule tells apart, from 2 to 512.
 	// Closer ones are pooled. The default is 128.
 	Resolution int
@@ -67,11 +68,11 @@ type JunctionResult struct {
 	// IsolatedMeanWait is what MeanWait would be if every flow started here.
 	IsolatedMeanWait float64
 	// Flows is in the order of the junction's.
-	Flows []FlowWait
+	Flows []HopResult
 }
 
-// FlowWait is the wait of one flow at one link.
-type FlowWait struct {
+// HopResult is the wait of one flow at one link.
+type HopResult struct {
 	// MeanWait is over all the flow's packets.
 	MeanWait float64
 	// MeanBunching is the part of MeanWait that short packets spend behind the
@@ -84,7 +85,7 @@ type FlowWait struct {
 
 // MeanWaitOf returns the mean wait of those of the flow's packets that have
 // the given length.
-func (w FlowWait) MeanWaitOf(length float64) float64 {
+func (w HopResult) MeanWaitOf(length float64) float64 {
 	return w.MeanWait - w.MeanBunching + w.bunchingScale*interpolateOver(w.lengths, w.bunching, length)
 }
 
@@ -196,7 +197,7 @@ func (j Junction) Solve(ctx context.Context) (JunctionResult, error) {
 	return res, nil
 }
 
-func packetMean(flows []JunctionFlow, waits []FlowWait, idle float64) float64 {
+func packetMean(flows []JunctionFlow, waits []HopResult, idle float64) float64 {
 	var rate, waiting float64
 	for i, f := range flows {
 		rate += f.Rate

@@ -15,7 +15,7 @@ func (r referenceRow) branches() Network {
 	staying := m.Rate * (1 - m.ExogenousShare) / m.Branches
 	for range int(m.Branches) {
 		var route []int
-		for range m.Upstream {
+		for range m.UpstreamHops {
 			route, n.Links = append(route, len(n.Links)), append(n.Links, link)
 		}
 		n.Flows = append(n.Flows,

@@ -136,11 +136,11 @@ func (errs errorTable) addLink(t *testing.T, j Junction, trace linkTrace, target
 		errs.add("link mean", got.MeanWait, want)
 		errs.add("link mean, isolated", got.IsolatedMeanWait, want)
 	}
-	tail := must(j.Tail(t.Context()))
+	tail := must(j.Tail(t.Context(), 0.01))
 	for i, waits := range slices.DeleteFunc(trace.waits, func(w []float64) bool { return w == nil }) {
 		slices.Sort(waits)
 		if want, isolated := sampleTail(waits, 0.01), tail.IsolatedWait.Quantile(0.99); want > isolated/10 {
-			errs.add("99% point", tail.WaitP99[i], want)
+			errs.add("99% point", tail.Waits[i], want)
 			errs.add("99% point, isolated", isolated, want)
 		}
 	}

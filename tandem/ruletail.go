@@ -20,11 +20,11 @@ type TailResult struct {
 	// Warnings tell where the rule is weak.
 	Warnings []teletraffic.Warning
 
-	// WaitP99 holds, for each flow of the junction, the wait that one packet in
-	// a hundred exceeds.
-	WaitP99 []float64
+	// Waits holds, for each flow of the junction, the wait that the given share
+	// of its packets exceeds.
+	Waits []float64
 	// IsolatedWait is what the wait would be if every flow started here.
-	IsolatedWait Delay
+	IsolatedWait Wait
 }
 
 // RoomResult gives two sizes for the buffer of a [Junction], either of which
@@ -44,26 +44,37 @@ type RoomResult struct {
 	Length float64
 }
 
-// measuredOverflow is the level at which the margins of [Junction.Room] were chosen.
-const measuredOverflow = 1e-3
+// The levels at which the constants of [Junction.Tail] and [Junction.Room] were chosen.
+const (
+	measuredTail     = 1e-2
+	measuredOverflow = 1e-3
+)
 
-// Tail estimates each flow's 99% wait: that of the isolated queue, moved by
-// twice what the rule adds to the mean. It is rough: it errs by 9% on average
-// where equal branches merge, and by about 30% on random networks. For equal
-// links in a row [Chain] is exact.
-func (j Junction) Tail(ctx context.Context) (TailResult, error) {
+// Tail estimates the wait that a share tail of each flow's packets exceeds, from
+// 1e-15 up to but not including 1: 0.01 asks for the 99% point. That point is
+// the isolated queue's, moved by twice what the rule adds to the mean. It is
+// rough: it errs by 9% on average where equal branches merge, and by about 30%
+// on random networks. For equal links in a row [Chain] is exact.
+func (j Junction) Tail(ctx context.Context, tail float64) (TailResult, error) {
+	c := check.New("tandem")
+	if checkTail(c, "tail", tail); c.Err() != nil {
+		return TailResult{}, c.Err()
+	}
 	means, _, isolated, err := j.solveBesideIsolated(ctx)
 	if err != nil {
 		return TailResult{}, err
 	}
 	res := TailResult{
 		Method: means.Method, Exact: means.Exact && isolated.Exact, Warnings: append(means.Warnings, isolated.Warnings...),
-		IsolatedWait: isolated.Wait.scaled(1 / j.Speed), WaitP99: make([]float64, len(j.Flows)),
+		IsolatedWait: isolated.Wait.scaled(1 / j.Speed), Waits: make([]float64, len(j.Flows)),
 	}
-	p99 := res.IsolatedWait.Quantile(0.99)
+	point, stretch := res.IsolatedWait.InverseSurvival(tail), 2*math.Log(tail)/math.Log(measuredTail)
 	for i, f := range means.Flows {
-		// By Markov's inequality no 99% point lies above a hundred means.
-		res.WaitP99[i] = min(max(0, p99+2*(f.MeanWait-means.IsolatedMeanWait)), 100*f.MeanWait)
+		// By Markov's inequality the point lies no higher than the mean over tail.
+		res.Waits[i] = min(max(0, point+stretch*(f.MeanWait-means.IsolatedMeanWait)), f.MeanWait/tail)
+	}
+	if !means.Exact && math.Abs(tail/measuredTail-1) > 0.1 {
+		res.Warnings = append(res.Warnings, warn(teletraffic.WarnWeakMethod, "the rule has not been measured at a tail of %.2g", tail))
 	}
 	return res, nil
 }
@@ -76,7 +87,7 @@ func (j Junction) Tail(ctx context.Context) (TailResult, error) {
 // here, [Buffer] gives the least room in packets.
 func (j Junction) Room(ctx context.Context, targetLoss float64) (RoomResult, error) {
 	c := check.New("tandem")
-	if checkTargetLoss(c, "targetLoss", targetLoss); c.Err() != nil {
+	if checkTail(c, "targetLoss", targetLoss); c.Err() != nil {
 		return RoomResult{}, c.Err()
 	}
 	means, length, isolated, err := j.solveBesideIsolated(ctx)

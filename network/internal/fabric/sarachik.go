@@ -77,12 +77,12 @@ func (l *layout) sarachikWaits(ctx context.Context, scvs []float64) ([]waitlaw.W
 
 // queues returns the stages as the nodes of a queueing network.
 func (l *layout) queues(scvs []float64) qna.Network {
-	n := qna.Network{Nodes: make([]qna.Node, len(l.stages)), Routes: make([]qna.Route, len(l.Flows)), Method: qna.Sarachik, AllowOverload: true}
+	n := qna.Network{Nodes: make([]qna.Node, len(l.stages)), Flows: make([]qna.Flow, len(l.Flows)), Method: qna.Sarachik, AllowOverload: true}
 	for j, link := range l.Links {
 		n.Nodes[j].Servers = link.Lines
 	}
 	for f, flow := range l.Flows {
-		route := &n.Routes[f]
+		route := &n.Flows[f]
 		route.Arrivals, route.Count = gaps(flow.Rate, scvs[f]), int(flow.Sources)
 		for _, v := range l.paths[f] {
 			s, scv := &l.stages[v.stage], lengthSCV(flow.Lengths)
@@ -99,7 +99,7 @@ func (l *layout) queues(scvs []float64) qna.Network {
 					seconds = s.load() / s.bitRate * v.bits
 				}
 			}
-			route.Visits = append(route.Visits, qna.Visit{Node: v.stage, Service: teletraffic.Moments(serviceTime(seconds), scv)})
+			route.Route = append(route.Route, qna.Visit{Node: v.stage, Service: teletraffic.Moments(serviceTime(seconds), scv)})
 		}
 	}
 	return n

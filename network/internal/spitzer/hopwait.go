@@ -15,7 +15,7 @@ const caughtUpSize, spacedSize = 0.6, 0.27
 // hopWait is the wait of one flow at one link: a packet-scale part, which
 // depends on the packet's length, plus a burst-scale part.
 type hopWait struct {
-	rule tandem.FlowWait
+	rule tandem.HopResult
 	// scale turns the rule's waits into the packet-scale part.
 	scale float64
 	shape packetShape
