@@ -8,7 +8,9 @@ import "github.com/teletraffic/teletraffic"
 // Before time 0 nothing flows, and at time 0 the nodes hold only each flow's
 // Backlog.
 type Network struct {
+	// Nodes lists the queues. Routes refer to them by index.
 	Nodes []Node
+	// Flows lists the traffic.
 	Flows []Flow
 	// Horizon is how long to follow the network. It may span at most 1e15 mean
 	// service times of the fastest node. The default is the last of Times.

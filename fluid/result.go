@@ -26,12 +26,14 @@ type Result struct {
 	Exact bool
 	// Stiff reports that the equations of [SharmaTipper] went to the implicit
 	// integrator, as the horizon spans too many service times for another.
-	Stiff    bool
+	Stiff bool
+	// Warnings tell where the method is weak.
 	Warnings []teletraffic.Warning
 }
 
 // NodeResult is the course of one node, all flows together.
 type NodeResult struct {
+	// Name is the node's name.
 	Name string
 	// Method is the one used at this node.
 	Method Method
@@ -55,6 +57,7 @@ type NodeResult struct {
 
 // FlowResult is the course of one flow, from end to end.
 type FlowResult struct {
+	// Name is the flow's name.
 	Name string
 	// Hops follow the flow's route.
 	Hops []HopResult

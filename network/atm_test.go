@@ -3,6 +3,7 @@ package network_test
 import (
 	"errors"
 	"math"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -33,12 +34,12 @@ func TestAAL5KeepsTheMeanAndTheVarianceOfItsCells(t *testing.T) {
 
 func TestATMContract(t *testing.T) {
 	cbr, _ := network.ATMContract{PeakCellRate: 1000}.Circuit("a", "b")
-	if cbr.Traffic != (network.ConstantRate{BitRate: 424_000}) || cbr.Priority != 0 {
+	if !reflect.DeepEqual(cbr.Traffic, network.ConstantRate{BitRate: 424_000}) || cbr.Priority != 0 {
 		t.Errorf("CBR is %+v", cbr)
 	}
 	for priority, category := range []network.ATMCategory{network.RealTimeVBR, network.NonRealTimeVBR, network.UBR} {
 		c, _ := network.ATMContract{Category: category, PeakCellRate: 1000, SustainableCellRate: 250, MaxBurstCells: 50}.Circuit("a", "b")
-		if c.Traffic != (network.OnOff{PeakBitRate: 424_000, MeanBitRate: 106_000, BurstSeconds: 0.05}) || c.Priority != priority+1 {
+		if !reflect.DeepEqual(c.Traffic, network.OnOff{PeakBitRate: 424_000, MeanBitRate: 106_000, BurstSeconds: 0.05}) || c.Priority != priority+1 {
 			t.Errorf("category %d is %+v", category, c)
 		}
 	}

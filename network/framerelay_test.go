@@ -67,7 +67,7 @@ func TestFrameRelayContract(t *testing.T) {
 		1:    {PeakBitRate: 256e3, MeanBitRate: 256e3, BurstSeconds: 2}, // the line is the limit
 	} {
 		contract.ExcessUse = use
-		if c, err := contract.Circuit("A", "B"); err != nil || c.Traffic != want {
+		if c, err := contract.Circuit("A", "B"); err != nil || !reflect.DeepEqual(c.Traffic, want) {
 			t.Errorf("at use %g: %+v and error %v, want %+v", use, c.Traffic, err, want)
 		}
 	}

@@ -10,8 +10,10 @@ import (
 type Network struct {
 	// Nodes is optional. If it is given, links may join only the nodes that
 	// it lists, which catches a misspelt name.
-	Nodes    []Node
-	Links    []Link
+	Nodes []Node
+	// Links lists the links, each of which sends in one direction.
+	Links []Link
+	// Circuits lists the traffic.
 	Circuits []Circuit
 	// Method chooses the analysis. The zero value is the most accurate.
 	Method Method

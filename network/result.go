@@ -45,6 +45,7 @@ type CircuitResult struct {
 // Hop is one link's part in a circuit's delay. The times are means over the
 // packets that get to the end of the route, so they add up to the mean delay.
 type Hop struct {
+	_ [0]func()
 	// Link is an index into the network's Links.
 	Link int
 	// Switch is the time in the [Switch] before the link, if there is one.

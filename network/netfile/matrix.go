@@ -29,7 +29,8 @@ type Matrix struct {
 // Demand is a mean rate from one node to another.
 type Demand struct {
 	// Name is the file's name for it, if any.
-	Name     string
+	Name string
+	// From and To name the nodes.
 	From, To string
 	// BitRate is the mean rate in bit/s.
 	BitRate float64

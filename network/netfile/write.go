@@ -16,7 +16,9 @@ import (
 
 // Column is a further column for a table of results, with a value for each row.
 type Column struct {
-	Name   string
+	// Name is the heading.
+	Name string
+	// Values follows the order of the rows.
 	Values []float64
 }
 

@@ -27,7 +27,7 @@ type Admission struct {
 	// Method is the rule to judge by. The default is [Prediction].
 	Method AdmissionMethod
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // AdmissionMethod is a rule for admitting circuits.

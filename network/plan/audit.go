@@ -19,7 +19,7 @@ type Audit struct {
 	// Spans. The circuits that crossed them are rerouted and the rest stay put.
 	Cuts []int
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // AuditResult is how a design performs.

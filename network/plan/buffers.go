@@ -22,7 +22,7 @@ type Buffers struct {
 	// Bytes asks for [network.Link.BufferBytes]. The default is BufferPackets.
 	Bytes bool
 	// Progress, if not nil, is told how far the work has come. It moves unevenly.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // BuffersResult is the buffers to provide.

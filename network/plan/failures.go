@@ -16,7 +16,7 @@ type Failures struct {
 	// Design is what to cut. Its targets apply unchanged after a failure.
 	Design Design
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // FailuresResult is the outcome of every single failure.

@@ -22,7 +22,7 @@ type Headroom struct {
 	// larger too and so usually leaves less headroom.
 	MoreSources bool
 	// Progress, if not nil, is told how far the work has come.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // HeadroomResult is how far traffic can grow.

@@ -62,7 +62,7 @@ func TestEqualCostKeepsSourcesWholeAndSpreadsThem(t *testing.T) {
 	res := answer(t, Audit{Design: d})
 	sources := 0
 	for _, c := range res.Network.Circuits {
-		if sources += c.Sources(); c.Traffic != burstySource {
+		if sources += c.Sources(); !reflect.DeepEqual(c.Traffic, burstySource) {
 			t.Fatalf("a source became %v", c.Traffic)
 		}
 	}

@@ -32,7 +32,7 @@ type Speeds struct {
 	// so that the two directions may differ. They still fail together.
 	Asymmetric bool
 	// Progress, if not nil, is told how far the work has come. It moves unevenly.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 // SpeedsResult is what to buy.

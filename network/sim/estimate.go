@@ -10,6 +10,7 @@ import (
 // Estimate is a measured value with its 95% confidence interval, which runs
 // from Value - HalfWidth to Value + HalfWidth.
 type Estimate struct {
+	// Value is the best estimate.
 	Value float64
 	// HalfWidth is in the units of Value. It is +Inf if the run had too few
 	// packets to tell, and 0 if the value did not vary.

@@ -55,7 +55,7 @@ type Simulation struct {
 	Precision float64
 	// Progress, if not nil, is told how far the work has come. Unless
 	// Transmissions alone fixes the length, it moves unevenly.
-	Progress teletraffic.Progress
+	Progress teletraffic.Progress `json:"-"`
 }
 
 var _ teletraffic.Model[Result] = Simulation{}
