@@ -1,6 +1,10 @@
 package fluid
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
+)
 
 // bufferEngine is the lattice for a FIFO station with a buffer limit and a fixed
 // service time, where the work tells how many customers are present.
@@ -21,7 +25,7 @@ func newBufferEngine(book *ledger) *bufferEngine {
 
 func (e *bufferEngine) advance(arrivals []float64) {
 	offered := floats.Sum(arrivals)
-	e.counts = e.counts.poisson(offered, fineTail)
+	e.counts = poisson.Weights(e.counts, offered, fineTail)
 	size := len(e.cells) + len(e.counts)*e.service
 	e.next, e.starts = e.next.zeroed(size), e.starts.zeroed(size)
 	lost := 0.0

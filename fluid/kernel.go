@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
 )
 
 // kernel adds one step's Poisson arrivals to a distribution of work.
@@ -37,7 +39,7 @@ func (k *kernel) set(arrivals []float64) {
 	if !k.remix(arrivals, customers) && math.Abs(customers-k.customers) <= 1e-13*customers {
 		return
 	}
-	k.customers, k.counts = customers, k.counts.poisson(customers, k.tail*min(1, customers))
+	k.customers, k.counts = customers, poisson.Weights(k.counts, customers, k.tail*min(1, customers))
 	k.earlier = k.earlier[:0]
 	more, total := 0.0, 0.0 // P(A > j), summed from the far end
 	for j := len(k.counts) - 2; j >= 0; j-- {

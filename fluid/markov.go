@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
 )
 
 // markovEngine solves M/M/c/K by uniformization. Its state has one row for the
@@ -52,7 +54,7 @@ func (e *markovEngine) advance(arrivals []float64) {
 	offered, services := floats.Sum(arrivals), e.step/e.station.demand.mean
 	events := offered + float64(e.servers)*services
 	parts := math.Ceil(events / maxEvents)
-	e.weights, e.full = e.weights.poisson(events/parts, 1e-15), 0
+	e.weights, e.full = poisson.Weights(e.weights, events/parts, 1e-15), 0
 	for part := 0.0; part < parts && e.work.err == nil; part++ {
 		e.sumSeries(arrivals, services, events)
 	}

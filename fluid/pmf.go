@@ -187,13 +187,3 @@ func enter(calendar []float64, now int, customers float64, spread pmf) {
 		floats.AddScaled(calendar[now:now+n], customers, spread[:n])
 	}
 }
-
-// poisson overwrites p with the Poisson probabilities, as far as they matter.
-func (p pmf) poisson(mean, tail float64) pmf {
-	p = p[:0]
-	for mass := math.Exp(-mean); mass > tail || float64(len(p)) <= mean+1 && mass > 0; mass *= mean / float64(len(p)) {
-		p = append(p, mass)
-	}
-	floats.Scale(1/floats.Sum(p), p)
-	return p
-}

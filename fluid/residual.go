@@ -1,6 +1,10 @@
 package fluid
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
+)
 
 // residualEngine is the lattice for a FIFO station with a buffer limit and service
 // times that vary. Work no longer tells how many customers there are, so it follows
@@ -57,7 +61,7 @@ func (e *residualEngine) advance(arrivals []float64) {
 	if floats.Sum(e.started) < 1e-9 && offered > 0 {
 		e.service = e.services.mixture(e.service, e.services.laws, arrivals)
 	}
-	e.counts, e.starts = e.counts.poisson(offered/2, fineTail), 0
+	e.counts, e.starts = poisson.Weights(e.counts, offered/2, fineTail), 0
 	lost := e.arrive(1)
 	for _, row := range e.rows {
 		copy(row, row[1:])

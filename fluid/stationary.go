@@ -1,6 +1,10 @@
 package fluid
 
-import "math"
+import (
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
+)
 
 // logFloor stands for the logarithm of a probability too small to matter.
 const logFloor = -700
@@ -77,7 +81,11 @@ const embeddedStates = 96
 // departures.
 func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (fullness, loss float64) {
 	states := min(capacity, embeddedStates)
-	none, more, excess := arrivalsInService(values, weights, math.Exp(logLoad), states)
+	load, arrivals := math.Exp(logLoad), poisson.NewMixture(states-1)
+	for i, value := range values {
+		arrivals.Add(load*value, weights[i])
+	}
+	none, more, excess := arrivals.Tails()
 	left := append(make([]float64, 0, states), 1) // the law of the number that a departure leaves
 	for j := 1; j < states; j++ {
 		next := left[0] * more[j-1]
@@ -104,40 +112,4 @@ func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (f
 		logLost += o.logLast - math.Log(last)
 	}
 	return math.Log((o.mean + float64(capacity)*math.Exp(logLost)) / (o.room + 1)), max(logFloor, logLost)
-}
-
-// arrivalsInService returns P(A = 0), P(A > j) and E max(A-j, 0) for j < states,
-// where A counts the arrivals at a given rate during one service.
-func arrivalsInService(values, weights []float64, rate float64, states int) (none float64, more, excess []float64) {
-	more, excess = make([]float64, states), make([]float64, states)
-	exactly := make([]float64, 2*states+80)
-	for i, value := range values {
-		mean := rate * value
-		p := math.Exp(-mean)
-		none += weights[i] * p
-		if mean > float64(states+20) { // the tails are large, so complements are safe
-			tail, over := 1.0, mean
-			for j := range states {
-				tail -= p
-				more[j] += weights[i] * tail
-				excess[j] += weights[i] * over
-				over, p = over-tail, p*mean/float64(j+1)
-			}
-			continue
-		}
-		for j := 0; j < len(exactly) && p > 1e-300; j++ {
-			exactly[j] += weights[i] * p
-			p *= mean / float64(j+1)
-		}
-	}
-	tail, over := 0.0, 0.0 // summed from the far end, for their digits
-	for j := len(exactly) - 2; j >= 0; j-- {
-		tail += exactly[j+1]
-		over += tail
-		if j < states {
-			more[j] += tail
-			excess[j] += over
-		}
-	}
-	return none, more, excess
 }

@@ -34,7 +34,7 @@ func (q packetQueue) logLossOf(method Method, size float64, inBits bool) float64
 	// The formula divides by the load, so on an almost idle link it can rise to
 	// 1. Less traffic never loses a greater share: hold it at its least value.
 	if logLoad := math.Log(q.load); q.load < lightLoad && at(logLoad+0.01) < logLoss {
-		_, top := nearPeak(func(x float64) float64 { return -at(x) }, logLoad, math.Log(lightLoad), 1e-13)
+		_, top := roots.NearPeak(func(x float64) float64 { return -at(x) }, logLoad, math.Log(lightLoad), 1e-13)
 		logLoss = min(logLoss, -top)
 	}
 	return clamp(logLoss, q.logExcess(), 0)

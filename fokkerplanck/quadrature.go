@@ -24,38 +24,10 @@ func legendre(points int) rule {
 	return r
 }
 
-// nearPeak returns a point of [lo, hi] at which the concave f is within about
-// slack of its maximum, and the value there, by golden-section search.
-func nearPeak(f func(float64) float64, lo, hi, slack float64) (x, top float64) {
-	const short = 2 - math.Phi
-	x = lo + short*(hi-lo)
-	atLo, atHi := f(lo), f(hi)
-	top = f(x)
-	for range 80 {
-		if max(atLo, atHi, top)-min(atLo, atHi, top) <= slack {
-			break
-		}
-		probe := lo + short*(hi-lo)
-		if x-lo < hi-x {
-			probe = hi - short*(hi-lo)
-		}
-		value := f(probe)
-		if value > top {
-			x, top, probe, value = probe, value, x, top
-		}
-		if probe < x {
-			lo, atLo = probe, value
-		} else {
-			hi, atHi = probe, value
-		}
-	}
-	return x, top
-}
-
 // support returns the part of [lo, hi] where exp(logf) is not negligible, for a
 // concave logf, and a value of logf near the greatest, by which to scale sums.
 func support(logf func(float64) float64, lo, hi float64) (from, to, top float64) {
-	peak, top := nearPeak(logf, lo, hi, 1)
+	peak, top := roots.NearPeak(logf, lo, hi, 1)
 	excess := func(x float64) float64 { return logf(x) - top + negligibleDrop }
 	if excess(lo) < 0 {
 		lo = roots.Brent(excess, lo, peak, 1e-13)

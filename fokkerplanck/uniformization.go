@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/poisson"
 )
 
 const (
@@ -21,7 +22,7 @@ const (
 	settledGap = 1e-7
 )
 
-// walker carries a chain's law forward in time by uniformisation: the chain
+// walker carries a chain's law forward in time by uniformization: the chain
 // takes a Poisson number of discrete steps. Nothing is subtracted, so rare
 // states keep their digits.
 type walker struct {
@@ -105,8 +106,7 @@ func (w *walker) walk(ctx context.Context, time float64, advance func(share floa
 			advance(min(stepsBetweenChecks, last-float64(count)) / last)
 		}
 		if k := float64(count); k >= first {
-			logFactorial, _ := math.Lgamma(k + 1)
-			weight := flush(math.Exp(k*math.Log(mean) - mean - logFactorial))
+			weight := flush(poisson.Mass(k, mean))
 			floats.AddScaled(law, weight, w.law())
 			weights += weight
 		}

@@ -153,7 +153,7 @@ func (c chernoff) exponent(ctx context.Context, level float64) float64 {
 			best, highest = logTime, value
 		}
 	}
-	return -max(highest, peakOf(likelihood, best-step, best+step, 1e-3))
+	return -max(highest, roots.Peak(likelihood, best-step, best+step, 1e-3))
 }
 
 // within returns Chernoff's exponent for arrivals passing service by level in a given time.
@@ -165,7 +165,7 @@ func (c chernoff) within(level, time float64) float64 {
 			most = max(most, 1e3*(1/time+g.onRate+g.offRate)/g.cellRate)
 		}
 	}
-	return max(0, peakOf(func(logTilt float64) float64 {
+	return max(0, roots.Peak(func(logTilt float64) float64 {
 		tilt := math.Exp(logTilt)
 		arrival, sent := tilt, tilt
 		if c.service != fluidService {
@@ -195,23 +195,4 @@ func (c chernoff) logGenerating(g group, s, time float64) float64 {
 		return growth*time + math.Log1p(drop)
 	}
 	return growth*time + math.Log(upper+lower*math.Exp(-gap*time))
-}
-
-// peakOf returns the greatest value of a function with one peak, by golden section.
-func peakOf(f func(float64) float64, lo, hi, tolerance float64) float64 {
-	const inner = 1 / math.Phi
-	left, right := hi-inner*(hi-lo), lo+inner*(hi-lo)
-	atLeft, atRight := f(left), f(right)
-	for step := 0; step < 100 && hi-lo > tolerance; step++ {
-		if atLeft >= atRight {
-			hi, right, atRight = right, left, atLeft
-			left = hi - inner*(hi-lo)
-			atLeft = f(left)
-		} else {
-			lo, left, atLeft = left, right, atRight
-			right = lo + inner*(hi-lo)
-			atRight = f(right)
-		}
-	}
-	return max(atLeft, atRight)
 }

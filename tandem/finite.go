@@ -3,13 +3,13 @@ package tandem
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/poisson"
 )
 
 const (
@@ -86,67 +86,23 @@ type finiteQueue struct {
 
 // newFiniteQueue returns the queue with room for 1, able to grow to the limit.
 func newFiniteQueue(ctx context.Context, rate float64, service mix, limit int) (*finiteQueue, error) {
-	top := int(min(float64(limit), poissonReach(rate*service.longest())))
-	masses := make([]float64, top+1)
-	var over, excess float64 // at top
+	arrivals := poisson.NewMixture(int(min(float64(limit), poisson.Reach(rate*service.longest()))))
 	for i, t := range service.times {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		o, e := addPoisson(masses, rate*t, service.probs[i])
-		over, excess = over+o, excess+e
+		arrivals.Add(rate*t, service.probs[i])
 	}
-	q := &finiteQueue{none: masses[0], left: []float64{1}, sum: 1}
-	q.over, q.excess = make([]float64, 0, top+1), make([]float64, 0, top+1)
-	for _, mass := range slices.Backward(masses) {
-		if over > 0 {
-			q.over, q.excess = append(q.over, over), append(q.excess, excess)
-		}
-		over += mass
-		excess += over
+	q := &finiteQueue{left: []float64{1}, sum: 1}
+	q.none, q.over, q.excess = arrivals.Tails()
+	if end := slices.Index(q.over, 0); end >= 0 {
+		q.over, q.excess = q.over[:max(end, 1)], q.excess[:max(end, 1)]
 	}
-	if len(q.over) == 0 { // nothing ever arrives
-		q.over, q.excess = []float64{0}, []float64{0}
-	}
+	slices.Reverse(q.over)
+	slices.Reverse(q.excess)
 	q.load = q.excess[len(q.excess)-1]
 	q.overflow = q.load
 	return q, nil
-}
-
-// poissonReach is a count that a Poisson variable passes with a probability
-// below 1e-300.
-func poissonReach(mean float64) float64 { return mean + 40*math.Sqrt(mean) + 200 }
-
-// addPoisson adds weight times the Poisson probabilities of the given mean to
-// masses. It returns the weighted chance of passing the last index, and the
-// weighted mean excess over it.
-func addPoisson(masses []float64, mean, weight float64) (over, excess float64) {
-	top := float64(len(masses) - 1)
-	if mean-40*math.Sqrt(mean) > top {
-		return weight, weight * (mean - top)
-	}
-	add := func(k, mass float64) {
-		if k <= top {
-			masses[int(k)] += mass
-		} else {
-			over, excess = over+mass, excess+mass*(k-top)
-		}
-	}
-	mode, logPeak := math.Floor(mean), -mean
-	if mode > 0 {
-		logFactorial, _ := math.Lgamma(mode + 1)
-		logPeak += mode*math.Log(mean) - logFactorial
-	}
-	peak := weight * math.Exp(logPeak)
-	for k, mass := mode, peak; mass > 1e-300; k++ {
-		add(k, mass)
-		mass *= mean / (k + 1)
-	}
-	for k, mass := mode-1, peak; k >= 0 && mass > 1e-300; k-- {
-		mass *= (k + 1) / mean
-		add(k, mass)
-	}
-	return over, excess
 }
 
 // room returns K, which includes the packet being sent.

@@ -1,4 +1,4 @@
-// Package roots finds where a function of one variable crosses a level.
+// Package roots finds where a function of one variable crosses a level, or peaks.
 package roots
 
 import "math"
