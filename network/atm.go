@@ -69,8 +69,9 @@ func (n Network) checkCells(c *check.Checker, i int, route []int) {
 	}
 }
 
-// ATMCategory is a service category. Its value is the [Circuit.Priority] that
-// switches usually give it.
+// ATMCategory is a service category. The circuits of the four below get a
+// [Circuit.Priority] of 0 to 3, in the order in which switches usually serve them.
+// More may be added.
 type ATMCategory int
 
 const (

@@ -122,7 +122,7 @@ func measure(traffic Traffic) (measured, error) {
 		return measured{}, err
 	}
 	return measured{
-		source:  window.NewTrace(trace.TimeSeconds, trace.PacketBytes, trace.Period()),
+		source:  window.NewTrace(trace.TimeSeconds, trace.PacketBytes, trace.LoopSeconds()),
 		lengths: newLengthLaw(teletraffic.Samples(trace.PacketBytes)),
 		bitRate: trace.meanBitRate(0),
 	}, nil

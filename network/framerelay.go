@@ -8,15 +8,9 @@ import (
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
-// The speeds of frame-relay lines, in bit/s, as Sarachik and others give them.
-const (
-	// T1BitRate is a full T1 line: 24 slots of 56 kbit/s.
-	T1BitRate = 1_344_000
-	// T1Channel384 is a channel of six slots of 64 kbit/s.
-	T1Channel384 = 384_000
-	// T1Channel56 is a channel of one slot.
-	T1Channel56 = 56_000
-)
+// T1BitRate is the speed of a full T1 line in bit/s, as Sarachik and others give
+// it: 24 slots of 56 kbit/s.
+const T1BitRate = 1_344_000.0
 
 // t1Slots is the number of time slots in a T1 line.
 const t1Slots = 24
@@ -39,7 +33,7 @@ type T1Channel struct {
 	// Node names the node at the other end.
 	Node string
 	// BitRate is a whole number of slots of 56,000 or of 64,000 bit/s, such as
-	// [T1Channel56] or [T1Channel384]. The default is the full line, [T1BitRate].
+	// 384,000. The default is the full line, [T1BitRate].
 	BitRate float64
 	// PropagationSeconds is the time that a bit takes from end to end.
 	PropagationSeconds float64

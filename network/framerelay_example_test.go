@@ -35,12 +35,12 @@ func ExampleSwitch() {
 func ExampleT1() {
 	line := network.T1{Name: "line 1", Switch: "Boston"}
 	for _, customer := range []string{"clinic", "library", "school", "hotel"} {
-		line.Channels = append(line.Channels, network.T1Channel{Node: customer, BitRate: network.T1Channel384})
+		line.Channels = append(line.Channels, network.T1Channel{Node: customer, BitRate: 384e3})
 	}
 	links, err := line.Links()
 	fmt.Println(len(links), "links, error", err)
 
-	line.Channels = append(line.Channels, network.T1Channel{Node: "shop", BitRate: network.T1Channel56})
+	line.Channels = append(line.Channels, network.T1Channel{Node: "shop", BitRate: 56e3})
 	_, err = line.Links()
 	fmt.Println(err)
 	// Output:
@@ -52,7 +52,7 @@ func ExampleT1() {
 func ExampleFrameRelayContract() {
 	contract := network.FrameRelayContract{
 		CommittedBitRate: 64e3, CommittedBurstBytes: 8000, ExcessBurstBytes: 8000,
-		AccessBitRate: network.T1Channel384, PacketBytes: teletraffic.Constant(500),
+		AccessBitRate: 384e3, PacketBytes: teletraffic.Constant(500),
 	}
 	for _, contract.ExcessUse = range []float64{0, 0.5, 1} {
 		pvc, err := contract.Circuit("Buffalo", "Albany")
@@ -83,7 +83,7 @@ func ExampleFrameRelayClass() {
 			log.Fatal(err)
 		}
 		res, err := network.Network{
-			Links:    []network.Link{{From: "office", To: "Boston", BitRate: network.T1Channel384}},
+			Links:    []network.Link{{From: "office", To: "Boston", BitRate: 384e3}},
 			Circuits: []network.Circuit{pvc},
 		}.Solve(context.Background())
 		if err != nil {

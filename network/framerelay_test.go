@@ -21,7 +21,7 @@ func t1Of(bitRates ...float64) network.T1 {
 }
 
 func TestT1CountsSlots(t *testing.T) {
-	const wide, narrow = network.T1Channel384, network.T1Channel56
+	const wide, narrow = 384e3, 56e3
 	for _, c := range []struct {
 		bitRates []float64
 		fault    string
@@ -43,7 +43,7 @@ func TestT1CountsSlots(t *testing.T) {
 }
 
 func TestChannelsShareTheirLinesModules(t *testing.T) {
-	links, err := t1Of(network.T1Channel384, network.T1Channel384).Links()
+	links, err := t1Of(384e3, 384e3).Links()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +99,7 @@ func TestFrameRelayHelpersGiveValidPartsOrAnError(t *testing.T) {
 	var accepted [3]int
 	const trials = 500
 	for seed := range uint64(trials) {
-		d, line := newDice(seed), t1Of(network.T1Channel384, network.T1Channel56)
+		d, line := newDice(seed), t1Of(384e3, 56e3)
 		contract := network.FrameRelayContract{CommittedBitRate: 64e3, CommittedBurstBytes: 8000, AccessBitRate: 256e3, PacketBytes: teletraffic.Constant(500)}
 		d.spoil(reflect.ValueOf(&line), 0.2)
 		d.spoil(reflect.ValueOf(&contract), 0.2)

@@ -6,7 +6,7 @@ import (
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
-// Method is a way to analyse a [Network].
+// Method is a way to analyse a [Network]. More may be added.
 type Method string
 
 const (

@@ -61,8 +61,9 @@ type Link struct {
 	// as the channels of one line do. By default a link has modules of its own.
 	Module string
 	// ATM marks a link that carries only 53-byte cells, so that BufferPackets
-	// counts cells. Its loss is found by package matrixgeo, which stays accurate
-	// down to 1e-12. It cannot be a bundle.
+	// counts cells. It cannot be a bundle. The default Method finds its loss with
+	// package matrixgeo. That is checked down to 1e-12 for sources of one kind, and
+	// for mixes as far as simulation sees, about 1e-5; see docs/atm.md.
 	ATM bool
 }
 
@@ -83,7 +84,8 @@ func (l Link) Reverse() Link {
 	return l
 }
 
-// Discipline is the order in which a link sends the packets that wait.
+// Discipline is the order in which a link sends the packets that wait. More may
+// be added.
 type Discipline string
 
 const (

@@ -27,8 +27,8 @@ type CircuitResult struct {
 	// Name is the circuit's label.
 	Name string
 	// DelaySeconds is the time from a packet's arrival at the first link until
-	// its last bit leaves the last, over the packets that get through. Its
-	// StdDev is the jitter.
+	// its last bit reaches the end of the last, over the packets that get
+	// through. Its StdDev is the jitter.
 	DelaySeconds Delay
 	// Loss is the share of packets that do not get through.
 	Loss float64
@@ -45,6 +45,7 @@ type CircuitResult struct {
 // Hop is one link's part in a circuit's delay. The times are means over the
 // packets that get to the end of the route, so they add up to the mean delay.
 type Hop struct {
+	_ [0]func()
 	_ [0]func()
 	// Link is an index into the network's Links.
 	Link int

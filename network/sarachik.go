@@ -78,7 +78,7 @@ func (n Network) gapSCVs(model reduced) ([]float64, error) {
 // gapSCV returns the SCV of the gaps in one loop of the trace.
 func (t PacketTrace) gapSCV() float64 {
 	count := float64(len(t.TimeSeconds))
-	period := t.Period()
+	period := t.LoopSeconds()
 	before, squares := t.TimeSeconds[len(t.TimeSeconds)-1]-period, 0.0
 	for _, at := range t.TimeSeconds {
 		deviation := (at-before)/period*count - 1

@@ -87,15 +87,16 @@ func (n Network) report(model reduced, solution spitzer.Solution) Result {
 			BacklogPackets: state.BacklogPackets, BacklogBytes: state.BacklogBits / 8,
 		}
 	}
-	for i, c := range n.Circuits {
-		res.Circuits[i] = n.reportCircuit(model.Flows[i], model.lengths[i], solution.Flows[i])
-		res.Circuits[i].Name = c.Label()
-		if c.Name == "" {
-			route := model.Flows[i].Route
-			res.Circuits[i].Name = label("", n.Links[route[0]].From, n.Links[route[len(route)-1]].To)
-		}
+	for i, flow := range model.Flows {
+		res.Circuits[i] = n.reportCircuit(flow, model.lengths[i], solution.Flows[i])
+		res.Circuits[i].Name = n.circuitName(i, flow.Route)
 	}
 	return res
+}
+
+// circuitName returns the name by which results know circuit i.
+func (n Network) circuitName(i int, route []int) string {
+	return label(n.Circuits[i].Name, n.Links[route[0]].From, n.Links[route[len(route)-1]].To)
 }
 
 func (n Network) reportCircuit(flow spitzer.Flow, lengths *lengthLaw, state spitzer.FlowState) CircuitResult {

@@ -48,6 +48,7 @@ func (s Switch) validate(c *check.Checker) {
 
 // SwitchDelay is a circuit's mean time in one [Switch], stage by stage.
 type SwitchDelay struct {
+	_ [0]func()
 	// InputWaitSeconds, BusWaitSeconds and OutputWaitSeconds are spent queueing.
 	InputWaitSeconds, BusWaitSeconds, OutputWaitSeconds float64
 	// ProcessingSeconds is spent in the two processors, TransferSeconds in the

@@ -146,7 +146,7 @@ func TestIdleSwitchAddsItsFixedTimes(t *testing.T) {
 			wantWithin(t, "bus", d.BusSeconds, 1e-3, 1e-9)
 			wantWithin(t, "wait for the poll", d.BusWaitSeconds, 1e-5, 1e-3)
 			wantWithin(t, fmt.Sprint(method, " delay"), c.DelaySeconds.Mean(), 0.016+0.0018+1e-5, 1e-6)
-			if c.Hops[0].Switch != (network.SwitchDelay{}) {
+			if c.Hops[0].Switch.Seconds() != 0 {
 				t.Errorf("%s: a circuit crosses the node at which it starts", method)
 			}
 		}

@@ -21,9 +21,8 @@ type PacketTrace struct {
 	PeriodSeconds float64
 }
 
-// Period returns the duration of the loop in seconds: PeriodSeconds or its
-// default.
-func (t PacketTrace) Period() float64 {
+// LoopSeconds returns the duration of the loop: PeriodSeconds or its default.
+func (t PacketTrace) LoopSeconds() float64 {
 	n := len(t.TimeSeconds)
 	if t.PeriodSeconds != 0 || n < 2 {
 		return t.PeriodSeconds
@@ -41,7 +40,7 @@ func (t PacketTrace) Scale(factor float64) Traffic {
 	return t
 }
 
-func (t PacketTrace) meanBitRate(float64) float64 { return 8 * total(t.PacketBytes) / t.Period() }
+func (t PacketTrace) meanBitRate(float64) float64 { return 8 * total(t.PacketBytes) / t.LoopSeconds() }
 
 func (t PacketTrace) validate(c *check.Checker) {
 	n := len(t.TimeSeconds)
@@ -63,7 +62,7 @@ func (t PacketTrace) validate(c *check.Checker) {
 	}
 	span := t.TimeSeconds[n-1] - t.TimeSeconds[0]
 	checkDuration(c, "the span of Traffic.TimeSeconds", span)
-	c.That(t.Period() >= span && t.Period() <= 2*maxSeconds, "Traffic.PeriodSeconds", t.PeriodSeconds, "0, or from the span of the times to 1e12")
+	c.That(t.LoopSeconds() >= span && t.LoopSeconds() <= 2*maxSeconds, "Traffic.PeriodSeconds", t.PeriodSeconds, "0, or from the span of the times to 1e12")
 }
 
 // FrameTrace is measured video: the size of each frame, in order of sending.

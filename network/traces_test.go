@@ -35,7 +35,7 @@ type packet struct{ at, bits float64 }
 
 // shiftedCopies returns one lap of copies of a trace, each from a random point.
 func (d dice) shiftedCopies(trace network.PacketTrace, copies int) []packet {
-	n, period := len(trace.TimeSeconds), trace.Period()
+	n, period := len(trace.TimeSeconds), trace.LoopSeconds()
 	merged := make([]packet, 0, copies*n)
 	if copies == 1 {
 		start := trace.TimeSeconds[0] + period*d.Float64()
@@ -58,7 +58,7 @@ func (d dice) shiftedCopies(trace network.PacketTrace, copies int) []packet {
 // replay returns the mean delay at each speed of copies of a trace, shifted at
 // random and merged, by Lindley's recursion, and its standard error.
 func replay(trace network.PacketTrace, copies int, speeds []float64) (means, errors []float64) {
-	d, period := newDice(uint64(copies)), trace.Period()
+	d, period := newDice(uint64(copies)), trace.LoopSeconds()
 	draws := make([][]float64, len(speeds))
 	// The few draws in which peaks coincide can carry most of the mean.
 	vague := func(sample []float64) bool {

@@ -8,7 +8,7 @@ import (
 // Traffic says when one source sends its packets. It is a value of one of the
 // types [Poisson], [ConstantRate], [Renewal], [OnOff], [MMPP], [MultiLevel],
 // [PacketTrace] and [FrameTrace]. More may be added, so give a type switch a
-// default case.
+// default case. None of them can be compared with ==.
 //
 // Bit rates become packet rates through the mean of [Circuit.PacketBytes].
 type Traffic interface {
@@ -24,6 +24,7 @@ type Traffic interface {
 // Poisson is traffic whose packets arrive independently of one another, as the
 // sum of very many small sources does.
 type Poisson struct {
+	_ [0]func()
 	_ [0]func()
 	// BitRate is the mean rate in bit/s, >= 0.
 	BitRate float64
@@ -41,6 +42,7 @@ func (p Poisson) validate(c *check.Checker)   { checkRate(c, "Traffic.BitRate", 
 // ConstantRate is traffic with evenly spaced packets. Each source has its own
 // random phase, and results average over the phases.
 type ConstantRate struct {
+	_ [0]func()
 	_ [0]func()
 	// BitRate is the mean rate in bit/s, >= 0.
 	BitRate float64
@@ -86,6 +88,7 @@ func (r Renewal) validate(c *check.Checker) {
 // for exponential times.
 type OnOff struct {
 	_ [0]func()
+	_ [0]func()
 	// PeakBitRate is the rate during a burst in bit/s, >= MeanBitRate.
 	PeakBitRate float64
 	// MeanBitRate is the long-run rate in bit/s, >= 0.
@@ -113,6 +116,7 @@ func (o OnOff) validate(c *check.Checker) {
 // MMPP is a Markov-modulated Poisson process: Poisson traffic whose rate
 // alternates between two states, which last for exponential times.
 type MMPP struct {
+	_ [0]func()
 	_ [0]func()
 	// BitRates holds the mean rate in each state, in bit/s, >= 0.
 	BitRates [2]float64

@@ -1,7 +1,6 @@
 package network
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -132,9 +131,4 @@ func (t Transient) report(model fluidModel, solution fluid.Result) (TransientRes
 		res.Circuits[i] = c
 	}
 	return res, nil
-}
-
-// circuitName returns the name by which results know circuit i.
-func (n Network) circuitName(i int, route []int) string {
-	return cmp.Or(n.Circuits[i].Name, label("", n.Links[route[0]].From, n.Links[route[len(route)-1]].To))
 }

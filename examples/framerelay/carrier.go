@@ -35,14 +35,14 @@ func (c *carrier) addLines() error {
 	for _, line := range []network.T1{
 		{Name: "1", Switch: "Buffalo", Channels: []network.T1Channel{{Node: "factory"}}},
 		{Name: "2", Switch: "Buffalo", Channels: []network.T1Channel{
-			{Node: "clinic", BitRate: network.T1Channel384}, {Node: "shop", BitRate: network.T1Channel56},
+			{Node: "clinic", BitRate: 384e3}, {Node: "shop", BitRate: 56e3},
 		}},
 		{Name: "1", Switch: "Albany", Channels: []network.T1Channel{{Node: "bank"}}},
 		{Name: "2", Switch: "Albany", Channels: []network.T1Channel{{Node: "college"}}},
 		{Name: "1", Switch: "Boston", Channels: []network.T1Channel{{Node: "head office"}}},
 		{Name: "2", Switch: "Boston", Channels: []network.T1Channel{{Node: "exchange"}}},
 		{Name: "3", Switch: "Boston", Channels: []network.T1Channel{
-			{Node: "hospital", BitRate: network.T1Channel384}, {Node: "library", BitRate: network.T1Channel384},
+			{Node: "hospital", BitRate: 384e3}, {Node: "library", BitRate: 384e3},
 		}},
 	} {
 		links, err := line.Links()

@@ -30,7 +30,7 @@ func (c carrier) queues(pvc network.CircuitResult) (queues []queue) {
 				n.Nodes[node].Switch = &faster
 			}}
 		}
-		if hop.Switch != (network.SwitchDelay{}) {
+		if hop.Switch.Seconds() > 0 {
 			queues = append(queues,
 				inSwitch("input processor", hop.Switch.InputWaitSeconds, func(s *network.Switch) { s.InputSeconds /= 2 }),
 				inSwitch("bus", hop.Switch.BusWaitSeconds, func(s *network.Switch) { s.BusBitRate *= 2 }),

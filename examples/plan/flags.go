@@ -100,7 +100,7 @@ func (set *settings) declareInput(flags *flag.FlagSet) {
 	flags.Func("mean", "with -burst, one source's mean `rate`", rate(&set.mean, ""))
 
 	flags.Func("speed", "the `rate` of links that have none in the file", rate(&set.options.LinkBitRate, ""))
-	flags.Func("unit", "the `unit` of rates that the files give as bare numbers, such as Mbit/s", rate(&set.options.BitRateUnit, "1 "))
+	flags.Func("unit", "the `unit` of rates that the files give as bare numbers, such as Mbit/s", rate(&set.options.BitRatePerUnit, "1 "))
 	flags.Func("traffic-unit", "the same `unit` for the -traffic file alone", rate(&set.trafficUnit, "1 "))
 	flags.StringVar((*string)(&set.options.Direction), "direction", "", "what a link stands for if the file does not say: duplex or one-way")
 	flags.StringVar(&set.options.Encoding, "encoding", "", "the encoding of files that are not Unicode, such as windows-1250")
@@ -166,10 +166,10 @@ func (set settings) check() error {
 
 // flagFor gives the flag that sets each of the readers' options.
 var flagFor = map[string]string{
-	"BitRateUnit": "-unit, as in -unit Mbit/s",
-	"DecimalMark": "-decimal . or -decimal ,",
-	"Encoding":    "-encoding, as in -encoding windows-1250",
-	"Source":      "other values for -burst, -peak and -mean",
+	"BitRatePerUnit": "-unit, as in -unit Mbit/s",
+	"DecimalMark":    "-decimal . or -decimal ,",
+	"Encoding":       "-encoding, as in -encoding windows-1250",
+	"Source":         "other values for -burst, -peak and -mean",
 }
 
 // explain words an error for someone who has flags, not option structs.

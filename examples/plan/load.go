@@ -91,7 +91,7 @@ func grown(circuits []network.Circuit, factor float64, moreSources bool) []netwo
 
 // readInterval returns the chosen matrix of the traffic file, and says which.
 func readInterval(set settings) (netfile.Matrix, string, error) {
-	set.options.BitRateUnit = cmp.Or(set.trafficUnit, set.options.BitRateUnit)
+	set.options.BitRatePerUnit = cmp.Or(set.trafficUnit, set.options.BitRatePerUnit)
 	series, err := netfile.ReadMatricesFile(set.trafficPath, set.options)
 	if err != nil {
 		return netfile.Matrix{}, "", err

@@ -233,7 +233,7 @@ func (t *table) unitAbove(header row) (unit float64) {
 // title.
 func (t *table) settleRateUnit(c column, header row) column {
 	if c.unit == 0 {
-		c.unit = t.options.BitRateUnit
+		c.unit = t.options.BitRatePerUnit
 	}
 	if c.unit == 0 {
 		if c.unit = t.unitAbove(header); c.unit > 0 {

@@ -59,7 +59,7 @@ func TestPublishedSNDlib(t *testing.T) {
 	}
 	paths := 0
 	for _, demand := range readPublished(t, "polska.txt").Demands {
-		paths += len(demand.Paths)
+		paths += len(demand.Routes)
 	}
 	equal(t, "admissible paths", paths, 462)
 	equal(t, "modules", len(readPublished(t, "nobel-us.txt").Spans[0].Modules), 40)
@@ -145,5 +145,5 @@ func TestPublishedTraces(t *testing.T) {
 		t.Fatal(err)
 	}
 	equal(t, "packets, mean, largest", summary(trace.PacketBytes), []float64{10000, 450, 1518})
-	equal(t, "tenths of a second", math.Round(10*trace.Period()), 257)
+	equal(t, "tenths of a second", math.Round(10*trace.LoopSeconds()), 257)
 }

@@ -293,6 +293,6 @@ func (d *draft) resolvePaths(f File) {
 		if at != demand.To {
 			d.fail(path.line, "a path of %s ends at %s, want %s", quote(path.demand), quote(at), quote(demand.To))
 		}
-		demand.Paths = append(demand.Paths, route)
+		demand.Routes = append(demand.Routes, route)
 	}
 }

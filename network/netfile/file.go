@@ -19,10 +19,10 @@ type Options struct {
 	// LinkBitRate is the speed in bit/s of links that have none. By default
 	// they keep a BitRate of 0, which [network.Network.Validate] refuses.
 	LinkBitRate float64
-	// BitRateUnit is the bit/s in one unit of a rate that is a bare number: 1e6
+	// BitRatePerUnit is the bit/s in one unit of a rate that is a bare number: 1e6
 	// for Mbit/s. By default SNDlib files are assumed to be in Mbit/s and graphs
 	// in bit/s, and a table is refused.
-	BitRateUnit float64
+	BitRatePerUnit float64
 	// Direction says what one link in the file stands for.
 	Direction Direction
 	// Source is one typical source. A demand becomes the nearest whole number of
@@ -57,7 +57,7 @@ const (
 func (o Options) validate() error {
 	c := check.New("netfile")
 	c.NonNegative("LinkBitRate", o.LinkBitRate)
-	c.NonNegative("BitRateUnit", o.BitRateUnit)
+	c.NonNegative("BitRatePerUnit", o.BitRatePerUnit)
 	if o.Direction != DefaultDirection && o.Direction != Duplex && o.Direction != OneWay {
 		c.Fail("Direction", strconv.Quote(string(o.Direction)), `"duplex" or "one-way"`)
 	}

@@ -48,7 +48,7 @@ func FuzzMatrices(f *testing.F) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		series, err := ReadMatrices(strings.NewReader(text), Options{BitRateUnit: 1})
+		series, err := ReadMatrices(strings.NewReader(text), Options{BitRatePerUnit: 1})
 		if accepted(t, err) && !(series[0].BitRate() >= 0) {
 			t.Errorf("the total is %v", series[0].BitRate())
 		}

@@ -151,7 +151,7 @@ func (g *graphReader) readAttribute(l *draftLink, a *element) {
 	case a.text == "" || strings.HasPrefix(a.name, "linkspeed"):
 	case c.role == speedRole && l.BitRate == 0:
 		x, hasUnit := rates.parse(a.text)
-		if unit := cmp.Or(c.unit, g.options.BitRateUnit); !hasUnit || x < 0 {
+		if unit := cmp.Or(c.unit, g.options.BitRatePerUnit); !hasUnit || x < 0 {
 			if unit == 0 {
 				g.assume(AboutUnits, "the file states no unit for link speeds: taken as bit/s")
 			}

@@ -61,7 +61,7 @@ func (t *table) linkIn(r row, columns layout) draftLink {
 	l.From, l.To = t.ends(r, columns)
 	l.Name = nameIn(columns.cell(r, nameRole))
 	l.span.Name = l.Name
-	l.BitRate = value(speedRole, rates, "BitRateUnit")
+	l.BitRate = value(speedRole, rates, "BitRatePerUnit")
 	l.PropagationSeconds = value(delayRole, times, "")
 	if given(distanceRole) && !given(delayRole) {
 		l.PropagationSeconds = value(distanceRole, distances, "") / fibreMetresPerSecond

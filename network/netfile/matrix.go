@@ -39,9 +39,9 @@ type Demand struct {
 	RoutingBitRate float64
 	// MaxLinks is the most links that its route may have, or 0 for no limit.
 	MaxLinks int
-	// Paths lists the routes that it may take, each as a [network.Circuit]'s
+	// Routes lists those that it may take, each as a [network.Circuit]'s
 	// Route. If there are none it may take any.
-	Paths [][]string
+	Routes [][]string
 
 	line int
 }
@@ -245,7 +245,7 @@ func (demand Demand) circuit(typical sourceTemplate) network.Circuit {
 func (s *source) settleReturnTraffic(f *File) {
 	if s.options.BothWays {
 		for _, d := range f.Demands {
-			if d.From, d.To, d.Paths = d.To, d.From, nil; d.Name != "" {
+			if d.From, d.To, d.Routes = d.To, d.From, nil; d.Name != "" {
 				d.Name += " reverse"
 			}
 			f.Demands = append(f.Demands, d)
@@ -269,7 +269,7 @@ func (s *source) assumeRoutes(f File) {
 	if slices.ContainsFunc(f.Network.Links, func(l network.Link) bool { return l.Weight != 0 }) {
 		measure = "the least weight"
 	}
-	if slices.ContainsFunc(f.Demands, func(d Demand) bool { return d.MaxLinks > 0 || len(d.Paths) > 0 }) {
+	if slices.ContainsFunc(f.Demands, func(d Demand) bool { return d.MaxLinks > 0 || len(d.Routes) > 0 }) {
 		measure += ", whatever the file's admissible paths and hop limits"
 	}
 	s.assume(AboutRoutes, "each demand takes one route, that of %s", measure)

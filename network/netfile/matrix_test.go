@@ -38,15 +38,15 @@ func TestArchives(t *testing.T) {
 }
 
 func TestTables(t *testing.T) {
-	names, bitRates := totals(mustReadMatrices(t, "hour,from,to,rate\n9,a,b,1\n10,a,b,2\n9,b,a,4\n", Options{BitRateUnit: 1e3}))
+	names, bitRates := totals(mustReadMatrices(t, "hour,from,to,rate\n9,a,b,1\n10,a,b,2\n9,b,a,4\n", Options{BitRatePerUnit: 1e3}))
 	equal(t, "series", []any{names, bitRates}, []any{[]string{"9", "10"}, []float64{5e3, 2e3}})
 	want := []Demand{{From: "1", To: "2", BitRate: 5}, {From: "2", To: "1", BitRate: 7}}
 	for _, text := range []string{",1,2\n1,-,5\n2,7,\n", "1 2\n1 0 5\n2 7 0\n", "from/to,2,1,Total,Notes\n1,5,x,5,ok\n2,0,7,7,\nTotal,5,7,12,\n"} {
-		equal(t, text, unplaced(mustReadMatrices(t, text, Options{BitRateUnit: 1})[0].Demands), want)
+		equal(t, text, unplaced(mustReadMatrices(t, text, Options{BitRatePerUnit: 1})[0].Demands), want)
 	}
 	for _, c := range [][2]string{
-		{",a,b\na,0,5\nb,7,0\n", "set the option BitRateUnit"},
-		{"10 Gbit/s backbone\n,a,b\na,0,5\nb,7,0\n", "set the option BitRateUnit"},
+		{",a,b\na,0,5\nb,7,0\n", "set the option BitRatePerUnit"},
+		{"10 Gbit/s backbone\n,a,b\na,0,5\nb,7,0\n", "set the option BitRatePerUnit"},
 		{"Mbps,a,b,c\na,0,5,1\nb,7,0,1\n", `"c" has a column but no row`},
 		{"Mbps,a,b\nz,0,5\nb,7,0\n", `line 2: the row starts with "z"`},
 		{"Mbps,a,a\na,0,5\n", "two columns"},

@@ -34,7 +34,7 @@ func (t *table) readPairs(header row) (series []Matrix) {
 	for r := range t.body(header) {
 		demand := Demand{Name: nameIn(columns.cell(r, nameRole)), line: r.line}
 		demand.From, demand.To = t.ends(r, columns)
-		demand.BitRate = t.quantity(r, rate, rates, "BitRateUnit")
+		demand.BitRate = t.quantity(r, rate, rates, "BitRatePerUnit")
 		time := columns.cell(r, timeRole)
 		if time == "" && columns.has(timeRole) {
 			t.fail(r.line, "%s is empty, want the time of the demand", columns[timeRole].title())
@@ -148,7 +148,7 @@ func (t *table) appendDemands(demands []Demand, r row, side int, targets []strin
 			t.fail(r.line, "column %d holds %s but names no node", i+1, quote(cell))
 		}
 		rate.index, rate.heading = i, from+" to "+to
-		if bitRate := t.quantity(r, rate, rates, "BitRateUnit"); bitRate > 0 {
+		if bitRate := t.quantity(r, rate, rates, "BitRatePerUnit"); bitRate > 0 {
 			demands = append(demands, Demand{From: from, To: to, BitRate: bitRate, line: r.line})
 		}
 	}

@@ -43,13 +43,13 @@ func TestFormatsAgree(t *testing.T) {
 
 func TestSNDlibInFull(t *testing.T) {
 	for _, name := range []string{"alps.txt", "alps.xml"} {
-		f := mustRead(t, fixture(t, name), Options{BitRateUnit: 1}) // the file's unit prevails
+		f := mustRead(t, fixture(t, name), Options{BitRatePerUnit: 1}) // the file's unit prevails
 		equal(t, name, f.Spans[0], Span{
 			Name: "L1", Links: []int{0, 1}, InstalledBitRate: 1e9, InstalledCost: 70, RoutingCost: 2e-6, SetupCost: 30,
 			Modules: []Module{{BitRate: 155.52e6, Cost: 100}, {BitRate: 622.08e6, Cost: 300}},
 		})
 		equal(t, name, unplaced(f.Demands), []Demand{
-			{Name: "D1", From: "Zürich", To: "Genève", BitRate: 40.5e6, RoutingBitRate: 1e6, Paths: [][]string{{"Zürich-Genève"}, {"Zürich-Bern", "Bern-Genève"}}},
+			{Name: "D1", From: "Zürich", To: "Genève", BitRate: 40.5e6, RoutingBitRate: 1e6, Routes: [][]string{{"Zürich-Genève"}, {"Zürich-Bern", "Bern-Genève"}}},
 			{Name: "D2", From: "Genève", To: "Zürich", BitRate: 12.25e6, RoutingBitRate: 1e6, MaxLinks: 2},
 			{Name: "D3", From: "Bern", To: "Zürich", BitRate: 300e6, RoutingBitRate: 1e6},
 		})
@@ -76,7 +76,7 @@ func TestSilencesAreReported(t *testing.T) {
 	for _, words := range []string{"taken as Mbit/s", "not longitude", "one-way", "left at 0", "Poisson", "packet lengths", "buffer"} {
 		assumed(t, f.Assumptions, words)
 	}
-	f = mustRead(t, design, Options{LinkBitRate: 7e3, BitRateUnit: 1e3, Direction: Duplex, BothWays: true})
+	f = mustRead(t, design, Options{LinkBitRate: 7e3, BitRatePerUnit: 1e3, Direction: Duplex, BothWays: true})
 	equal(t, "speeds", speeds(f), map[string]float64{"a-b": 7e3, "b-a": 7e3, "b-a #2": 5e3, "a-b #2": 5e3})
 	equal(t, "installed", f.Spans[0].InstalledBitRate, 0)
 	equal(t, "return traffic", []any{f.Network.Circuits[1].From, f.Network.Circuits[1].BitRate()}, []any{"b", 2e3})
@@ -148,7 +148,7 @@ func TestFaultsNameLineAndCause(t *testing.T) {
 	}
 	_, err := ReadFile("testdata/absent.txt", Options{})
 	refused(t, err, fs.ErrNotExist, "testdata/absent.txt: ")
-	for _, bad := range []Options{{LinkBitRate: math.NaN()}, {BitRateUnit: -1}, {Direction: "up"}, {Encoding: "runes"}, {DecimalMark: "'"}, {Source: network.OnOff{}}} {
+	for _, bad := range []Options{{LinkBitRate: math.NaN()}, {BitRatePerUnit: -1}, {Direction: "up"}, {Encoding: "runes"}, {DecimalMark: "'"}, {Source: network.OnOff{}}} {
 		_, err = Read(strings.NewReader(alps), bad)
 		refused(t, err, teletraffic.ErrInvalid, "want")
 	}

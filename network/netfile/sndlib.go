@@ -10,12 +10,12 @@ func (s *source) sndlibUnit(line int, name string) float64 {
 	if unit := rateUnit(name); unit > 0 {
 		return unit
 	}
-	if s.options.BitRateUnit == 0 && name != "" {
-		s.ask("BitRateUnit", line, "the unit is %s, want one such as MBITPERSEC", quote(name))
-	} else if s.options.BitRateUnit == 0 {
+	if s.options.BitRatePerUnit == 0 && name != "" {
+		s.ask("BitRatePerUnit", line, "the unit is %s, want one such as MBITPERSEC", quote(name))
+	} else if s.options.BitRatePerUnit == 0 {
 		s.assume(AboutUnits, "the file states no unit: capacities and demands are taken as Mbit/s")
 	}
-	return cmp.Or(s.options.BitRateUnit, 1e6)
+	return cmp.Or(s.options.BitRatePerUnit, 1e6)
 }
 
 // sndlibScanner reads the native format: words and brackets, with comments from

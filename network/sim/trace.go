@@ -51,7 +51,7 @@ type traceSource struct {
 }
 
 func traceTraffic(trace network.PacketTrace, circuit network.Circuit) traffic {
-	l := &loop{trace.TimeSeconds, trace.PacketBytes, trace.Period()}
+	l := &loop{trace.TimeSeconds, trace.PacketBytes, trace.LoopSeconds()}
 	sources := float64(circuit.Sources())
 	packetRate := sources * float64(len(l.times)) / l.period
 	byteRate := circuit.BitRate() / 8
