@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -251,4 +252,71 @@ func TestInputIsUnchangedAndAnswerRepeats(t *testing.T) {
 			t.Errorf("seed %d: Solve changed its input or its answer", seed)
 		}
 	}
+}
+
+func TestMismatchedSlicesAreRefusedByName(t *testing.T) {
+	for field, spoil := range map[string]func(*fluid.Network){
+		"Nodes":       func(n *fluid.Network) { n.Nodes = nil },
+		"Service":     func(n *fluid.Network) { n.Flows[3].Service = make([]teletraffic.Dist, 9) },
+		"Backlog":     func(n *fluid.Network) { n.Flows[3].Backlog = make([]int, 9) },
+		"Rate.Values": func(n *fluid.Network) { n.Flows[0].Rate = fluid.Steps{Times: []float64{0, 1}, Values: []float64{1}} },
+		"Rate.Times":  func(n *fluid.Network) { n.Flows[0].Rate = fluid.Linear{} },
+		"Rate.F":      func(n *fluid.Network) { n.Flows[0].Rate = fluid.Func{} },
+		"Rate.Breaks": func(n *fluid.Network) { n.Flows[0].Rate = fluid.Func{F: math.Abs, Breaks: []float64{2, 1}} },
+	} {
+		n := overload(1, 1)
+		spoil(&n)
+		if _, err := n.Solve(t.Context()); !errors.Is(err, teletraffic.ErrInvalid) || !strings.Contains(err.Error(), field) {
+			t.Errorf("got %v, want a fault in %s", err, field)
+		}
+	}
+}
+
+func TestLoadsAHairFromOne(t *testing.T) {
+	for _, method := range methods {
+		for _, node := range []fluid.Node{{Service: teletraffic.Constant(1)}, {Service: teletraffic.Exponential(1), BufferCustomers: 5}} {
+			at := func(load float64) []float64 {
+				res := solve(t, fluid.Network{Nodes: []fluid.Node{node}, Flows: []fluid.Flow{{Rate: fluid.Constant(load)}}, Horizon: 30, Method: method})
+				checkRanges(t, res)
+				return res.Nodes[0].MeanCustomers
+			}
+			sameCurve(t, "just under", at(1-1e-15), at(1), 1e-3)
+			sameCurve(t, "just over", at(1+1e-15), at(1), 1e-3)
+		}
+	}
+}
+
+func TestExtremeRates(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 3))
+	x := func() float64 {
+		return oneOf(r, 0, 0.5, 1, 2, 3, -1, math.NaN(), math.Inf(1), math.Inf(-1), 1e-300, 1e300)
+	}
+	list := func() []float64 { return []float64{x(), x()}[:r.IntN(3)] }
+	for range 3000 {
+		rate := oneOf[fluid.Rate](r, fluid.Constant(x()), fluid.Sinusoid{Mean: x(), Amplitude: x(), Period: x(), Phase: x()},
+			fluid.Steps{Times: list(), Values: list()}, fluid.Linear{Times: list(), Values: list()})
+		end := oneOf(r, 0, 1e-300, 1, 1e300)
+		value, area := rate.At(end), rate.Integral(0, end)
+		if err := rate.Validate(); !errors.Is(err, teletraffic.ErrInvalid) && (err != nil || !(value >= 0 && area >= 0 && rate.Cycle() > 0)) {
+			t.Errorf("%#v at %g is %g, with area %g and error %v", rate, end, value, area, err)
+		}
+	}
+}
+
+// FuzzUnmarshalRate requires a typed error, or a rate that survives being written and read.
+func FuzzUnmarshalRate(f *testing.F) {
+	for _, rate := range plainRates {
+		text, _ := json.Marshal(rate)
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		rate, err := fluid.UnmarshalRate(text)
+		if errors.Is(err, teletraffic.ErrInvalid) {
+			return
+		}
+		written, _ := json.Marshal(rate)
+		if again, _ := fluid.UnmarshalRate(written); err != nil || !reflect.DeepEqual(again, rate) {
+			t.Errorf("%q gave %v and %v, and then %v", text, rate, err, again)
+		}
+	})
 }
