@@ -83,8 +83,8 @@ func ExampleLink_buffer() {
 	}
 	// Output:
 	// 50 packets: loss 2e-02, mean delay 1.0 ms
-	// 200 packets: loss 2e-03, mean delay 1.9 ms
-	// 800 packets: loss 1e-06, mean delay 2.2 ms
+	// 200 packets: loss 2e-03, mean delay 1.8 ms
+	// 800 packets: loss 1e-06, mean delay 2.1 ms
 }
 
 // How long would ten copies of a measured stream wait on one link?

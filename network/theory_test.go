@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/matrixgeo"
 	"github.com/teletraffic/teletraffic/network"
 )
 
@@ -129,6 +130,29 @@ func TestOneFluidSource(t *testing.T) {
 	load := mean / byteRate
 	backlogBits := load * burst * (peak - byteRate) * (1 - mean/peak) / (1 - load)
 	wantWithin(t, "backlog", 8*res.Links[0].BacklogBytes, backlogBits, 0.01)
+}
+
+func TestManyFluidSources(t *testing.T) {
+	for _, c := range []struct {
+		sources      int
+		active, load float64
+	}{{4, 0.4, 0.7}, {8, 0.1, 0.5}, {30, 0.1, 0.5}, {30, 0.4, 0.85}, {200, 0.1, 0.85}, {200, 0.4, 0.95}} {
+		const peak = 1e9
+		speed := float64(c.sources) * c.active * peak / c.load
+		source, err := matrixgeo.OnOff{PeakRate: peak, MeanRate: c.active * peak, BurstTime: 1}.Traffic()
+		if err != nil {
+			t.Fatal(err)
+		}
+		exact, err := matrixgeo.Multiplexer{Traffic: source.Times(c.sources), Capacity: speed, Method: matrixgeo.Fluid}.Solve(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		res := solved(t, oneLink(network.Link{BitRate: speed}, network.Circuit{
+			Count: c.sources, PacketBytes: teletraffic.Constant(1),
+			Traffic: network.OnOff{PeakBitRate: peak, MeanBitRate: c.active * peak, BurstSeconds: 1},
+		}))
+		wantWithin(t, fmt.Sprint(c), 8*res.Links[0].BacklogBytes, exact.Queue.Mean(), 0.03)
+	}
 }
 
 func TestMM1K(t *testing.T) {

@@ -55,7 +55,7 @@ func (in *Integrator) correctByReplay(streams []Stream, members []int32, slack f
 		if in.alone == nil {
 			in.alone = new(Integrator)
 		}
-		in.alone.Grid, in.alone.Span = in.Grid, in.Span
+		in.alone.Grid, in.alone.Span, in.alone.Forwarded = in.Grid, in.Span, in.Forwarded
 		scale := s.Kept * (1 - s.Shaved)
 		if scale < 1e-9 {
 			continue

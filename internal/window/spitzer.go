@@ -23,6 +23,9 @@ type Integrator struct {
 	Grid Grid
 	// Span must lie within that of every curve.
 	Span Span
+	// Forwarded is the share of the traffic that has queued before. Its bursts
+	// last longer than its sources' do, which offsets an error of the identity.
+	Forwarded float64
 
 	windows []window
 	used    int         // how many of the windows matter
@@ -46,6 +49,9 @@ const (
 	// memoryVariance and memoryThird are what a steady rate adds to the weight of
 	// a window in the second and third cumulants.
 	memoryVariance, memoryThird = 1.2, 2.4
+	// memoryMean is what the steady rates of many sources take from its weight in
+	// the mean. It was fitted to the exact fluid queue.
+	memoryMean = 0.21
 	// skewBlame is the weight of a stream's skewness in its claim.
 	skewBlame = 0.7
 )
@@ -167,10 +173,11 @@ func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth boo
 			k = departed(departed(k, w.smooth), w.burst)
 			actual := w.overshoot(k, margin)
 			largest = max(largest, actual[0])
-			for n, weight := range in.burstWeights(i, k[1]) {
+			weights := in.burstWeights(i, k)
+			for n, weight := range weights {
 				total.Burst[n] += weight * (actual[n] - smoothed[n])
 			}
-			w.added.Burst = math.Ln2 * (actual[0] - smoothed[0])
+			w.added.Burst = weights[0] * (actual[0] - smoothed[0])
 			w.tilt = margin / math.Sqrt(k[1]*k[1]+2*margin*max(0, k[2]))
 		}
 		if largest < negligible {
@@ -187,14 +194,20 @@ func (in *Integrator) integrate(poisson Cumulants, slack float64, withSmooth boo
 }
 
 // burstWeights returns the weight of window i in each cumulant of the backlog.
-// Where traffic has memory the identity still gives the mean, but too little
-// spread.
-func (in *Integrator) burstWeights(i int, variance float64) Moments {
+// Where traffic has memory the identity gives too little spread, and for many
+// sources too large a mean.
+func (in *Integrator) burstWeights(i int, k Cumulants) Moments {
 	memory := 0.0 // from 0 for independent increments to 1 for a steady rate
 	if i+1 < len(in.windows) {
-		memory = min(1, max(0, (in.windows[i+1].burst[0]/2-in.windows[i].burst[0])/variance))
+		memory = min(1, max(0, (in.windows[i+1].burst[0]/2-in.windows[i].burst[0])/k[1]))
 	}
-	return Moments{math.Ln2, math.Ln2 * (1 + memoryVariance*memory), math.Ln2 * (1 + memoryThird*memory)}
+	skewSquared, kurtosis := k[2]/k[1]*k[2]/k[1]/k[1], k[3]/k[1]/k[1]
+	blur := 0.0 // from 0 for a law of two values to 1 for a normal or gamma law
+	if b := (kurtosis + 2 - skewSquared) / (2 + skewSquared/2); b > 0 {
+		blur = min(1, b)
+	}
+	excess := memoryMean * memory * blur * (1 - in.Forwarded)
+	return Moments{math.Ln2 * (1 - excess), math.Ln2 * (1 + memoryVariance*memory), math.Ln2 * (1 + memoryThird*memory)}
 }
 
 // blame shares each window's surplus among the streams.

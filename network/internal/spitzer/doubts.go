@@ -17,7 +17,7 @@ const (
 // catch many of the large errors and few of the good answers.
 func (s *solver) doubts(q *queue, loss float64, flows []FlowState) (found []Doubt) {
 	var waitMatters, burstsMatter, tooLong bool
-	var concentration, forwarded, swing, burstBits float64
+	var concentration, swing, burstBits float64
 	for i := range q.visits {
 		v := &q.visits[i]
 		if v.rate == 0 {
@@ -26,9 +26,6 @@ func (s *solver) doubts(q *queue, loss float64, flows []FlowState) (found []Doub
 		f, h, much := &s.Flows[v.flow], &v.wait, 0.3*flows[v.flow].meanDelay
 		concentration += h.burstBlame * h.burstBlame / f.Sources
 		swing, burstBits = swing+f.Sources*s.bursts[v.flow].Swing, max(burstBits, s.bursts[v.flow].Bits)
-		if v.hop > 0 {
-			forwarded += v.poisson[0] / q.offered[0]
-		}
 		waitMatters = waitMatters || h.whole().Mean > much
 		burstsMatter = burstsMatter || h.burst.Mean > much
 		tooLong = tooLong || !q.fits(f.Lengths.Bits[len(f.Lengths.Bits)-1])
@@ -43,7 +40,7 @@ func (s *solver) doubts(q *queue, loss float64, flows []FlowState) (found []Doub
 	note(smoothedTwice, waitMatters && load > 0.85 && q.surplus.left.Burst < q.surplus.fresh.Burst[0]/4)
 	note(lossyClasses, bursty && loss > 1e-3 && len(q.classes) > 1)
 	note(lossyBursts, bursty && loss > 0.05 && len(q.classes) == 1 && concentration > 0.15)
-	note(fewPlaces, q.BufferPackets > 0 && q.BufferPackets <= 12 && forwarded > 0.5 && load > 0.25)
+	note(fewPlaces, q.BufferPackets > 0 && q.BufferPackets <= 12 && load > 0.25 && q.forwarded() > 0.5)
 	note(neverFits, tooLong)
 	return found
 }

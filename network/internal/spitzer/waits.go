@@ -40,7 +40,7 @@ type workspace struct {
 // load fills the workspace with the link's traffic, thinned to the given share.
 // It returns the sum.
 func (s *solver) load(w *workspace, q *queue, share float64) (traffic window.Cumulants) {
-	w.integrator.Grid, w.integrator.Span = s.grid, q.span
+	w.integrator.Grid, w.integrator.Span, w.integrator.Forwarded = s.grid, q.span, q.forwarded()
 	w.streams, w.flows, w.paths = w.streams[:0], w.flows[:0], w.paths[:0]
 	for i := range q.visits {
 		v := &q.visits[i]
@@ -61,6 +61,16 @@ func (s *solver) load(w *workspace, q *queue, share float64) (traffic window.Cum
 		}
 	}
 	return traffic
+}
+
+// forwarded returns the share of a busy link's traffic that comes from other links.
+func (q *queue) forwarded() (share float64) {
+	for i := range q.visits {
+		if v := &q.visits[i]; v.hop > 0 {
+			share += v.poisson[0] / q.offered[0]
+		}
+	}
+	return share
 }
 
 // findWaits sets the wait of every visit to a link, as if it had no buffer
