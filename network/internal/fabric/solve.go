@@ -31,9 +31,8 @@ type analysis struct {
 	*layout
 	// links has the links alone, and whatever is overloaded.
 	links solved
-	// bits has the processors and the shared buses too. ideal has the same
-	// stages infinitely fast, which isolates the effect of their speeds.
-	bits, ideal solved
+	// bits has the processors and the shared buses too.
+	bits solved
 	// frames has every stage, and counts frames.
 	frames solved
 	// waits holds, by flow and place, the waits in switches.
@@ -70,7 +69,7 @@ func (m Model) Solve(ctx context.Context, frames []spitzer.Flow) (Solution, erro
 
 func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err error) {
 	if a.links, err = a.solveLinks(ctx); err != nil || len(a.rings) == 0 {
-		a.bits, a.ideal = a.links, a.links
+		a.bits = a.links
 		return err
 	}
 	for i := range a.rings {
@@ -83,17 +82,9 @@ func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err e
 		return err
 	}
 	inBits := func(s *stage) bool { return s.kind != turn && a.serves(s) || s.overloaded() }
-	bits, ideal := a.newView(a.Flows, inBits), a.newView(a.Flows, inBits)
+	bits := a.newView(a.Flows, inBits)
 	bits.inside(func(s *stage, link *spitzer.Link) { link.BitRate = a.speed(s, true, dispersion) })
-	ideal.inside(func(s *stage, link *spitzer.Link) {
-		if link.BitRate = fastest; s.overloaded() {
-			link.BitRate = a.speed(s, true, dispersion)
-		}
-	})
 	if a.bits, err = bits.solveAtLoads(ctx, true); err != nil {
-		return err
-	}
-	if a.ideal, err = ideal.solveAtLoads(ctx, true); err != nil {
 		return err
 	}
 	a.frames, err = a.frameView(frames, dispersion).solveAtLoads(ctx, false)
@@ -149,7 +140,7 @@ func (a *analysis) relieveLinks(out *Solution) {
 		link := &out.Links[j]
 		var sent, relieved float64
 		for _, v := range a.stages[j].visits {
-			hop, unrelieved := &out.Flows[v.flow].Hops[v.hop], a.ideal.hop(v).Wait
+			hop, unrelieved := &out.Flows[v.flow].Hops[v.hop], a.links.hop(v).Wait
 			rate := v.rate * (1 - a.links.hop(v).Loss)
 			sent += rate
 			if relief := unrelieved - a.bits.hop(v).Wait; relief > 0 && finite(unrelieved+hop.Wait) {
