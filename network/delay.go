@@ -2,6 +2,7 @@ package network
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/teletraffic/teletraffic"
@@ -154,4 +155,39 @@ func (m delayMixture) survival(seconds float64) float64 {
 		}
 	}
 	return min(1, sum)
+}
+
+// meanBits returns the mean length of the packets that get through, of a circuit
+// that offers the given lengths.
+func (d Delay) meanBits(offered *lengthLaw) float64 {
+	if d.lengths != offered {
+		return offered.Moments[0]
+	}
+	var packets, bits float64
+	for l, share := range offered.Shares {
+		packets += share * d.byLength[l].Kept
+		bits += share * d.byLength[l].Kept * offered.Bits[l]
+	}
+	return bits / packets
+}
+
+// plus returns the delay lengthened by fixed seconds, by perBit seconds for each
+// bit of the given lengths, and by an independent wait.
+func (d Delay) plus(fixed, perBit float64, lengths *lengthLaw, wait waitlaw.Wait) Delay {
+	if d.lengths == nil || math.IsInf(wait.Mean, 1) {
+		return unboundedDelay()
+	}
+	if d.lengths != lengths { // the method draws lengths afresh
+		sending := lengths.Moments.Scaled(perBit)
+		wait, perBit = wait.Plus(waitlaw.FromRaw(1, sending[0], sending[1], sending[2])), 0
+	}
+	byLength := slices.Clone(d.byLength)
+	for l := range byLength {
+		byLength[l].Wait = byLength[l].Wait.Plus(wait)
+	}
+	longer := newDelay(d.fixed+fixed, d.perBit+perBit, d.lengths, byLength)
+	if wait.Mean == 0 {
+		longer.maxWait = d.maxWait
+	}
+	return longer
 }

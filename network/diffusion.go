@@ -70,29 +70,29 @@ func (n Network) diffusionModel(ctx context.Context, model reduced) (fokkerplanc
 			Arrivals: teletraffic.Poisson(f.Sources * f.Rate), Length: teletraffic.Moments(moments[0], lengthSCV),
 		}
 		if f.Source != nil && f.Rate > 0 {
-			flow.Arrivals = teletraffic.Moments(1/(f.Sources*f.Rate), min(max(0, dispersion(f, traces)-lengthSCV), 1e12))
+			var scv float64
+			if trace, isTrace := f.Source.(*window.Trace); isTrace {
+				if _, known := traces[trace]; !known {
+					traces[trace] = dispersion(trace, f)
+				}
+				scv = max(0, traces[trace]-lengthSCV)
+			} else {
+				scv = longRunSCV(n.Circuits[i].Traffic, f)
+			}
+			flow.Arrivals = teletraffic.Moments(1/(f.Sources*f.Rate), min(scv, 1e12))
 		}
 		m.Flows = append(m.Flows, flow)
 	}
 	return m, nil
 }
 
-// dispersion returns the variance of the mean packets that a source sends in a
-// long time, over their number. It notes those of traces, which take long.
-func dispersion(f spitzer.Flow, traces map[*window.Trace]float64) float64 {
-	bits := f.Lengths.Moments[0]
-	over := func(seconds float64) float64 { return f.Source.Bits(seconds)[1] / bits / bits / (f.Rate * seconds) }
-	trace, isTrace := f.Source.(*window.Trace)
-	if !isTrace {
-		return over(1e9 * max(1, f.Source.Bursts().Bits/bits) / f.Rate)
-	}
-	if _, known := traces[trace]; !known {
-		// A loop has no variance in the long run, so take a window that fits it
-		// many times, and undo the pull of the fixed total.
-		const share = 1.0 / 16
-		traces[trace] = over(share*trace.Period()) / (1 - share)
-	}
-	return traces[trace]
+// dispersion returns the variance of the mean packets that a trace sends in a long
+// time, over their number. A loop has no variance in the long run, so it takes a
+// window that fits the loop many times, and undoes the pull of the fixed total.
+func dispersion(trace *window.Trace, f spitzer.Flow) float64 {
+	const share = 1.0 / 16
+	bits, seconds := f.Lengths.Moments[0], share*trace.Period()
+	return trace.Bits(seconds)[1] / bits / bits / (f.Rate * seconds) / (1 - share)
 }
 
 // diffusedLink is a solved link, and sums over the packets that it sends in a second.
@@ -179,11 +179,7 @@ func (n Network) diffusionWarnings(model reduced) []teletraffic.Warning {
 	var modulated, sizeMatters bool
 	lengthAt := make([]*spitzer.Lengths, len(n.Links))
 	for i, f := range model.Flows {
-		switch n.Circuits[i].Traffic.(type) {
-		case Poisson, ConstantRate, Renewal:
-		default:
-			modulated = modulated || f.Source != nil
-		}
+		modulated = modulated || f.Source != nil && n.Circuits[i].modulated()
 		for _, j := range f.Route {
 			mixed := len(f.Lengths.Bits) > 1 || lengthAt[j] != nil && lengthAt[j] != f.Lengths
 			sizeMatters, lengthAt[j] = sizeMatters || mixed && n.Links[j].BufferBytes > 0, f.Lengths
@@ -192,8 +188,8 @@ func (n Network) diffusionWarnings(model reduced) []teletraffic.Warning {
 	return slices.Concat(
 		ignoring(method, "all but the long-run variance of bursty sources: waits and losses can be far too high unless bursts are short beside the queue", modulated),
 		ignoringKeptLengths(method, model),
-		ignoring(method, "priorities", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority })),
-		ignoring(method, "that a bundle is not one fast line", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Lines > 1 })),
+		n.ignoringPriorities(method),
+		n.ignoringBundles(method),
 		ignoring(method, "that a buffer of bytes turns away long packets first: its loss is that of bits, and too high for packets", sizeMatters),
 	)
 }

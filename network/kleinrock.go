@@ -62,9 +62,8 @@ func (n Network) solveKleinrock(ctx context.Context, model reduced) (Result, err
 func (n Network) kleinrockWarnings(model reduced) []teletraffic.Warning {
 	const method = "Kleinrock's method"
 	return slices.Concat(
-		ignoring(method, "the burstiness or smoothness of sources", slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil })),
-		ignoring(method, "priorities", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority })),
-		ignoring(method, "buffer limits", slices.ContainsFunc(n.Links, Link.limited)),
-		ignoring(method, "that a bundle is not one fast line", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Lines > 1 })),
+		ignoringBursts(method, model),
+		n.plainLinkWarnings(method),
+		n.ignoringBundles(method),
 	)
 }

@@ -116,7 +116,7 @@ func (n Network) leGallWarnings(model reduced) []teletraffic.Warning {
 		})
 	}
 	return slices.Concat(
-		ignoring(method, "the burstiness or smoothness of sources", slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil })),
+		ignoringBursts(method, model),
 		n.plainLinkWarnings(method),
 		ignoring(method, "that the links of a route differ in speed", slices.ContainsFunc(model.Flows, changesSpeed)),
 	)

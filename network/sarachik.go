@@ -35,17 +35,8 @@ func (n Network) sarachik(ctx context.Context, model reduced) (s switched, solut
 	return s, solution, waits, err
 }
 
-func (c Circuit) modulated() bool {
-	switch c.Traffic.(type) {
-	case Poisson, ConstantRate, Renewal:
-		return false
-	}
-	return true
-}
-
 // gapSCVs returns the SCV of the gaps of each circuit's sources. That of a trace
-// is measured. That of a model makes the count over a long time vary as much as
-// the model's does.
+// is measured.
 func (n Network) gapSCVs(model reduced) ([]float64, error) {
 	scvs, traces := make([]float64, len(n.Circuits)), make(map[traceKey]float64)
 	for i, flow := range model.Flows {
@@ -61,16 +52,7 @@ func (n Network) gapSCVs(model reduced) ([]float64, error) {
 			scvs[i] = traces[key]
 			continue
 		}
-		switch t := traffic.(type) {
-		case Renewal:
-			scvs[i] = t.GapSeconds.SCV()
-			continue
-		case Poisson, MMPP:
-			scvs[i] = 1 // the others space their packets evenly
-		}
-		if bits := flow.Lengths.Moments[0]; flow.Source != nil && flow.Rate > 0 {
-			scvs[i] += flow.Source.Bursts().VarianceRate / (flow.Rate * bits * bits)
-		}
+		scvs[i] = longRunSCV(traffic, flow)
 	}
 	return scvs, nil
 }
@@ -98,10 +80,7 @@ func plainLinks(model spitzer.Model) spitzer.Model {
 
 // plainLinkWarnings warns of what plainLinks leaves out.
 func (n Network) plainLinkWarnings(method string) []teletraffic.Warning {
-	return slices.Concat(
-		ignoring(method, "priorities", slices.ContainsFunc(n.Links, func(l Link) bool { return l.Discipline == Priority })),
-		ignoring(method, "buffer limits", slices.ContainsFunc(n.Links, Link.limited)),
-	)
+	return slices.Concat(n.ignoringPriorities(method), ignoring(method, "buffer limits", slices.ContainsFunc(n.Links, Link.limited)))
 }
 
 // isolatedPoisson reports whether every link in use is a FIFO M/G/1 queue.

@@ -1,6 +1,7 @@
 package network_test
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network"
+	"github.com/teletraffic/teletraffic/network/sim"
 )
 
 // boundless is a bit rate at which nothing waits.
@@ -321,5 +323,34 @@ func BenchmarkFrameRelay(b *testing.B) {
 			}
 			b.ReportMetric(b.Elapsed().Seconds()*1e3/float64(b.N*len(networks)), "ms/network")
 		})
+	}
+}
+
+func TestATraceThroughASwitchIsWarnedOf(t *testing.T) {
+	video := network.Circuit{Traffic: network.FrameTrace{FrameBytes: []float64{4e3, 9e3, 2e3}, FramesPerSecond: 25}}
+	for _, c := range []network.Circuit{video, framesAt(100, teletraffic.Constant(1000))} {
+		res := solved(t, oneSwitch(network.Switch{BusBitRate: byteRate}, byteRate, c))
+		if hasWarning(res, teletraffic.WarnWeakMethod, "a trace crosses it") != c.PacketBytes.IsZero() {
+			t.Errorf("%T: the warnings are %v", c.Traffic, res.Warnings)
+		}
+	}
+}
+
+func TestLossThatASwitchPreventsIsWarnedOf(t *testing.T) {
+	c := network.Circuit{
+		Traffic: network.OnOff{PeakBitRate: 3e5, MeanBitRate: 7e4, BurstSeconds: 0.1}, PacketBytes: teletraffic.Constant(500), Count: 10,
+	}
+	for _, busBitRate := range []float64{9e5, 1e9} {
+		n := oneSwitch(network.Switch{BusBitRate: busBitRate}, 1e7, c)
+		n.Links[1].BitRate, n.Links[1].BufferPackets = 1e6, 15
+		res := solved(t, n)
+		simulated, err := sim.Simulation{Network: n, Transmissions: 2e5}.Solve(t.Context())
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, want := res.Circuits[0].Loss, simulated.Circuits[0].Loss.Value
+		if tooHigh := got > 2*want; hasWarning(res, teletraffic.WarnWeakMethod, "did not smooth") != tooHigh || tooHigh != (busBitRate < 1e6) {
+			t.Errorf("bus of %g bit/s: loss %g, simulated %g, warnings %v", busBitRate, got, want, res.Warnings)
+		}
 	}
 }

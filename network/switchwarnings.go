@@ -41,7 +41,7 @@ func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) 
 		heavyLoad = 0.9
 		busShare  = 1.0 / 3 // of a circuit's delay, propagation aside
 	)
-	bursty, backedUp := make([]bool, len(s.nodes)), make([]bool, len(s.nodes))
+	bursty, backedUp, traced := make([]bool, len(s.nodes)), make([]bool, len(s.nodes)), make([]bool, len(s.nodes))
 	for i, c := range res.Circuits {
 		seconds := 0.0
 		for _, hop := range c.Hops {
@@ -52,6 +52,7 @@ func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) 
 		for _, hop := range c.Hops[1:] {
 			if at := s.Exits[hop.Link].Switch; at != fabric.NoSwitch && flow.Rate > 0 {
 				bursty[at] = bursty[at] || flow.Source != nil && n.Circuits[i].bursty()
+				traced[at] = traced[at] || n.Circuits[i].playsTrace()
 				backedUp[at] = backedUp[at] || hop.Switch.BusWaitSeconds > busShare*seconds
 			}
 		}
@@ -71,11 +72,14 @@ func (n Network) switchDoubts(s switched, solution fabric.Solution, res Result) 
 			warnings = append(warnings, n.switchWarning(teletraffic.WarnWeakMethod, s, i,
 				"bursts back up the bus, and its waits are over a third of some delays: those err about twice as much as usual, so simulate"))
 		}
+		if traced[i] {
+			warnings = append(warnings, n.switchWarning(teletraffic.WarnWeakMethod, s, i,
+				"a trace crosses it, and the method was fitted only to modelled sources: delays may be off by half, so simulate"))
+		}
+	}
+	for _, j := range solution.Sheltered {
+		warnings = append(warnings, n.linkWarning(teletraffic.WarnWeakMethod, j,
+			"its loss is found as if the switches before it did not smooth the bursts, so it may be many times too high"))
 	}
 	return warnings
-}
-
-func (c Circuit) bursty() bool {
-	renewal, isRenewal := c.Traffic.(Renewal)
-	return c.modulated() || isRenewal && renewal.GapSeconds.SCV() > 1
 }

@@ -153,3 +153,11 @@ func total(list []float64) float64 {
 	}
 	return sum
 }
+
+func (c Circuit) playsTrace() bool {
+	switch c.Traffic.(type) {
+	case PacketTrace, FrameTrace:
+		return true
+	}
+	return false
+}

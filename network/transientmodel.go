@@ -172,15 +172,8 @@ func (n Network) transientOmissions(model reduced) []teletraffic.Warning {
 			slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool { return f.Source != nil })),
 		ignoringKeptLengths(transientMethod, model),
 		ignoring(transientMethod, "the time spent in switches, and their limits",
-			slices.ContainsFunc(n.Nodes, func(node Node) bool { return node.Switch != nil })),
+			n.hasSwitches()),
 		ignoring(transientMethod, "losses below about 1e-13, which may matter on an ATM link",
 			slices.ContainsFunc(n.Links, func(l Link) bool { return l.ATM && l.limited() })),
 	)
-}
-
-// ignoringKeptLengths warns for a method that draws lengths afresh on each link.
-func ignoringKeptLengths(method string, model reduced) []teletraffic.Warning {
-	return ignoring(method, "that a packet keeps its length from link to link", slices.ContainsFunc(model.Flows, func(f spitzer.Flow) bool {
-		return len(f.Route) > 1 && len(f.Lengths.Bits) > 1
-	}))
 }

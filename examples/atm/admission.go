@@ -6,6 +6,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/examples/internal/figure"
 	"github.com/teletraffic/teletraffic/network"
 	"github.com/teletraffic/teletraffic/network/plan"
@@ -87,7 +88,7 @@ func compareAdmission(ctx context.Context, out io.Writer, figures string) error 
 	fmt.Fprintln(out, "How many video calls fit?")
 	fmt.Fprintf(out, "OC-3 from Lille and Rouen to Paris and on to Lyon, DS3 from Paris to Rouen. Buffers of %d cells.\n", bufferCells)
 	fmt.Fprintf(out, "No circuit may lose more than %.0e of its cells.\n", lossTarget)
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprint(table, "admitted by\t")
 	for _, ends := range requests {
 		fmt.Fprintf(table, "%s-%s\t", ends[0], ends[1])

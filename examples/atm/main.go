@@ -12,27 +12,13 @@ package main
 
 import (
 	"context"
-	"flag"
-	"fmt"
 	"io"
-	"os"
-	"text/tabwriter"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/network"
 )
 
-func main() {
-	figures := flag.String("figures", "", "draw the figures as SVG and PNG in this `folder`")
-	flag.Parse()
-	if flag.NArg() > 0 {
-		flag.Usage()
-		os.Exit(2)
-	}
-	if err := run(context.Background(), os.Stdout, *figures); err != nil {
-		fmt.Fprintln(os.Stderr, "atm:", err)
-		os.Exit(1)
-	}
-}
+func main() { command.Main("atm", run) }
 
 // picturePhone is the source of both parts. Its coder makes 3.9 Mbit/s in quiet scenes.
 // The paper gives the levels, the activity ratio and the holding time.
@@ -54,8 +40,4 @@ func run(ctx context.Context, out io.Writer, figures string) error {
 		}
 	}
 	return nil
-}
-
-func newTable(out io.Writer) *tabwriter.Writer {
-	return tabwriter.NewWriter(out, 0, 0, 3, ' ', tabwriter.AlignRight)
 }

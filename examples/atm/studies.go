@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/examples/internal/figure"
 	"github.com/teletraffic/teletraffic/matrixgeo"
 	"github.com/teletraffic/teletraffic/network"
@@ -85,7 +86,7 @@ func (s study) show(ctx context.Context, out io.Writer, figures string) error {
 		Y: figure.Axis{Label: "Chance of a longer queue", Log: true},
 	}
 	fmt.Fprintf(out, "\n%s\n%s\n", chart.Title, chart.Subtitle)
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprint(table, "chance of a queue over\t")
 	for _, v := range s.variants {
 		tails, err := v.tails(ctx, delays)

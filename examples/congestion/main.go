@@ -13,30 +13,17 @@ package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"io"
-	"os"
-	"text/tabwriter"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/examples/internal/figure"
 	"github.com/teletraffic/teletraffic/fokkerplanck"
 )
 
-func main() {
-	figures := flag.String("figures", "", "draw the figures as SVG and PNG in this `folder`")
-	flag.Parse()
-	if flag.NArg() > 0 {
-		flag.Usage()
-		os.Exit(2)
-	}
-	if err := run(context.Background(), os.Stdout, *figures); err != nil {
-		fmt.Fprintln(os.Stderr, "congestion:", err)
-		os.Exit(1)
-	}
-}
+func main() { command.Main("congestion", run) }
 
 // The paper holds the first two at these values while it varies the other.
 const (
@@ -132,10 +119,6 @@ func (s study) curves(ctx context.Context, loads []float64) (curves []figure.Ser
 	return curves, nil
 }
 
-func newTable(out io.Writer) *tabwriter.Writer {
-	return tabwriter.NewWriter(out, 0, 0, 3, ' ', tabwriter.AlignRight)
-}
-
 func (s study) print(ctx context.Context, out io.Writer) error {
 	loads := []float64{0.6, 0.8, 0.9, 1, 1.2}
 	curves, err := s.curves(ctx, loads)
@@ -143,7 +126,7 @@ func (s study) print(ctx context.Context, out io.Writer) error {
 		return err
 	}
 	fmt.Fprintf(out, "\n%s\n%s\n", s.title, s.conditions)
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprint(table, "load\t")
 	for _, curve := range curves {
 		fmt.Fprintf(table, "%s\t", curve.Name)
@@ -176,7 +159,7 @@ func (s study) draw(ctx context.Context, dir string) error {
 // printThresholds answers the paper's planning question, for real buffers.
 func printThresholds(ctx context.Context, out io.Writer) error {
 	fmt.Fprintf(out, "\nHow hard can the pair be loaded?\nThe load at which 1 bit in 1,000 is lost, with physical walls and variance/rate %g.\n", usualRatio)
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprintln(table, "b\tload\tturned away\tthroughput\t")
 	for _, b := range []float64{0, 0.1, 0.3} {
 		r, err := variant{sensitivity: b, ratio: usualRatio}.cascade(1).MaxLoad(ctx, 1e-3)

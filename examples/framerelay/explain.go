@@ -7,6 +7,7 @@ import (
 	"io"
 	"slices"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/network"
 )
 
@@ -47,7 +48,7 @@ func (c carrier) explain(ctx context.Context, out io.Writer, res network.Result,
 	queues := c.queues(pvc)
 	worst := slices.MaxFunc(queues, func(a, b queue) int { return cmp.Compare(a.seconds, b.seconds) })
 	fmt.Fprintf(out, "\n%q misses its target. It waits longest at the %s.\n", pvc.Name, worst.name)
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprintln(table, "queue\tmean wait, ms\t")
 	for _, q := range queues {
 		fmt.Fprintf(table, "%s\t%.2f\t\n", q.name, 1e3*q.seconds)

@@ -14,27 +14,14 @@ package main
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"io"
-	"os"
-	"text/tabwriter"
 
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/network"
 )
 
-func main() {
-	figures := flag.String("figures", "", "draw the figures as SVG and PNG in this `folder`")
-	flag.Parse()
-	if flag.NArg() > 0 {
-		flag.Usage()
-		os.Exit(2)
-	}
-	if err := run(context.Background(), os.Stdout, *figures); err != nil {
-		fmt.Fprintln(os.Stderr, "framerelay:", err)
-		os.Exit(1)
-	}
-}
+func main() { command.Main("framerelay", run) }
 
 // promised is the share of frames that must meet a target.
 const promised = 0.99
@@ -74,13 +61,9 @@ func (c carrier) misses(res network.Result, i int) bool {
 	return res.Circuits[i].DelaySeconds.Quantile(promised) > c.targets[i]
 }
 
-func newTable(out io.Writer) *tabwriter.Writer {
-	return tabwriter.NewWriter(out, 0, 0, 2, ' ', tabwriter.AlignRight)
-}
-
 func (c carrier) printDelays(out io.Writer, res network.Result) error {
 	fmt.Fprintln(out, "Each PVC's mean wait at each kind of queue, and its whole delay, in ms")
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprintln(table, "PVC\tinput\tbus\toutput\tlines\tmean delay\t99%\ttarget\tmet\t")
 	for i, pvc := range res.Circuits {
 		var input, bus, output, lines float64
@@ -100,7 +83,7 @@ func (c carrier) printDelays(out io.Writer, res network.Result) error {
 
 func printSwitches(out io.Writer, res network.Result) error {
 	fmt.Fprintln(out, "\nThe load on each switch's bus and busiest processors")
-	table := newTable(out)
+	table := command.NewTable(out)
 	fmt.Fprintln(table, "switch\tinput\tbus\toutput\t")
 	for _, s := range res.Switches {
 		fmt.Fprintf(table, "%s\t%.2f\t%.2f\t%.2f\t\n", s.Name, s.InputLoad, s.BusLoad, s.OutputLoad)

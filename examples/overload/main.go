@@ -17,28 +17,18 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
-	"text/tabwriter"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/examples/internal/command"
 	"github.com/teletraffic/teletraffic/fluid"
 	"github.com/teletraffic/teletraffic/network"
 	"github.com/teletraffic/teletraffic/network/sim"
 )
 
 func main() {
-	figures := flag.String("figures", "", "draw the figures as SVG and PNG in this `folder`")
 	runs := flag.Int("runs", 10_000, "how many times to simulate the overload")
-	flag.Parse()
-	if flag.NArg() > 0 {
-		flag.Usage()
-		os.Exit(2)
-	}
-	if err := run(context.Background(), os.Stdout, *runs, *figures); err != nil {
-		fmt.Fprintln(os.Stderr, "overload:", err)
-		os.Exit(1)
-	}
+	command.Main("overload", func(ctx context.Context, out io.Writer, figures string) error { return run(ctx, out, *runs, figures) })
 }
 
 const (
@@ -114,7 +104,7 @@ func run(ctx context.Context, out io.Writer, runs int, figures string) error {
 	}
 	fmt.Fprintln(out, "A circuit takes a tenth of three 8 Mbit/s links, A-B-C-D, and background traffic half of each.")
 	fmt.Fprintln(out, "From 50 to 125 ms the background on A-B triples, which loads that link to 1.6.")
-	table := tabwriter.NewWriter(out, 0, 0, 3, ' ', tabwriter.AlignRight)
+	table := command.NewTable(out)
 	a.printDelays(table)
 	a.printErrors(table)
 	if err := table.Flush(); err != nil {

@@ -23,7 +23,11 @@ func (a Axis) apply(axis *plot.Axis) {
 		axis.Min, axis.Max = axis.Min/1.2, axis.Max*1.2
 	default:
 		if size := max(math.Abs(axis.Min), math.Abs(axis.Max)); axis.Max-axis.Min <= 1e-9*size+1e-300 {
-			axis.Min, axis.Max = axis.Min-max(1, size)/10, axis.Max+max(1, size)/10
+			low := axis.Min - max(1, size)/10
+			if axis.Min >= 0 {
+				low = max(low, 0)
+			}
+			axis.Min, axis.Max = low, axis.Max+max(1, size)/10
 		}
 		step := roundStep(axis.Max - axis.Min)
 		axis.Min, axis.Max = step*math.Floor(axis.Min/step+1e-9), step*math.Ceil(axis.Max/step-1e-9)

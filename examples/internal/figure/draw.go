@@ -162,7 +162,11 @@ func (c curve) DataRange() (left, right, bottom, top float64) {
 	left, right, bottom, top = math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
 	for _, p := range slices.Concat(c.runs...) {
 		left, right, bottom, top = min(left, p.x), max(right, p.x), min(bottom, p.y), max(top, p.y+p.halfWidth)
-		if low := p.y - p.halfWidth; c.yAxis.shows(low) {
+		low := p.y - p.halfWidth
+		if p.y >= 0 {
+			low = max(low, 0) // an error bar alone does not take the axis below zero
+		}
+		if c.yAxis.shows(low) {
 			bottom = min(bottom, low)
 		}
 	}

@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/plot"
 )
 
 var keep = flag.String("keep", "", "a `folder` in which to leave the test's chart, to look at")
@@ -100,6 +102,24 @@ func TestRefusals(t *testing.T) {
 		spoil(&chart)
 		if err := chart.Save(t.TempDir(), "chart"); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got the error %v, want one with %q", err, want)
+		}
+	}
+}
+
+func TestAxisPassesZeroOnlyIfAValueDoes(t *testing.T) {
+	for _, c := range []struct {
+		y, halfWidths []float64
+		negative      bool
+	}{
+		{y: []float64{0, 0}},
+		{y: []float64{0, 3}, halfWidths: []float64{0.5, 0.5}},
+		{y: []float64{-0.1, 3}, negative: true},
+	} {
+		var chart Chart
+		p := plot.New()
+		p.Add(chart.curve(Series{X: []float64{0, 1}, Y: c.y, Error: c.halfWidths}, 0))
+		if chart.Y.apply(&p.Y); p.Y.Min < 0 != c.negative || p.Y.Max <= p.Y.Min {
+			t.Errorf("%v: the axis runs from %g to %g", c.y, p.Y.Min, p.Y.Max)
 		}
 	}
 }

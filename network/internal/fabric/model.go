@@ -42,6 +42,9 @@ type Solution struct {
 	// Waits[f][k] is what flow f waits in the switch before its k-th link.
 	Waits    [][]Waits
 	Switches []SwitchState
+	// Sheltered lists the links whose loss is much too high, since it is found
+	// as if the switches before them did not smooth their traffic.
+	Sheltered []int
 }
 
 // Waits holds a flow's mean waits in one switch.

@@ -61,6 +61,7 @@ func (m Model) Solve(ctx context.Context, frames []spitzer.Flow) (Solution, erro
 	}
 	out := a.links.fold()
 	a.relieveLinks(&out)
+	out.Sheltered = a.sheltered()
 	for f := range out.Flows {
 		a.sumWaits(f, &out)
 	}
@@ -154,6 +155,17 @@ func (a *analysis) relieveLinks(out *Solution) {
 			link.Wait, link.BacklogPackets = link.Wait-waiting/sent, max(0, link.BacklogPackets-waiting)
 		}
 	}
+}
+
+// sheltered lists the links that lose far less in the view by bits than alone.
+func (a *analysis) sheltered() (links []int) {
+	const share = 2.0 / 3
+	for j := range a.Links {
+		if a.bits.solution.Links[j].Loss < share*a.links.solution.Links[j].Loss {
+			links = append(links, j)
+		}
+	}
+	return links
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
