@@ -4,9 +4,9 @@
 //
 // A [Network] is a list of nodes and of Poisson flows that cross them, each at
 // its own [Rate]. Nodes may have priorities, several servers, a finite buffer
-// and a starting backlog; routes may have delays and form cycles. The [Result]
-// gives, over time, the mean number of customers, utilisation, throughput, loss and
-// the wait of an arrival.
+// and a starting backlog; routes may take time to travel and form cycles. The
+// [Result] gives, over time, the mean number of customers, utilisation,
+// throughput, loss and the wait of an arrival.
 //
 // Choose this package when the load changes faster than queues settle, or
 // exceeds capacity for a while. For a steady load the other packages give

@@ -14,7 +14,7 @@ import (
 // holds waiting place i. All rows grow and shrink with the queue.
 type markovEngine struct {
 	*ledger
-	servers, capacity int
+	servers, places   int
 	state, term, next []pmf
 	weights           pmf
 	full              float64 // the time spent full in this step, over its length
@@ -23,11 +23,11 @@ type markovEngine struct {
 func newMarkovEngine(book *ledger) *markovEngine {
 	s, rows := book.station, 1+len(book.number)
 	e := &markovEngine{
-		ledger: book, servers: int(s.servers), capacity: s.BufferCustomers,
+		ledger: book, servers: int(s.servers), places: s.BufferCustomers,
 		state: make([]pmf, rows), term: make([]pmf, rows), next: make([]pmf, rows),
 	}
-	if e.capacity == 0 {
-		e.capacity = math.MaxInt
+	if e.places == 0 {
+		e.places = math.MaxInt
 	}
 	customers := s.backlog()
 	e.resize(e.state, int(customers))
@@ -76,16 +76,16 @@ func (e *markovEngine) sumSeries(arrivals []float64, services, events float64) {
 			e.state[i] = e.state[i].plus(weight, row, 0)
 		}
 		e.full += weight * full / events
-		if p := e.term[0]; len(p) > e.capacity {
-			full += p[e.capacity]
+		if p := e.term[0]; len(p) > e.places {
+			full += p[e.places]
 		}
 		if j+1 < len(e.weights) {
 			e.jump(arrivals, 1/events, services/events)
 		}
 	}
 	e.state[0] = e.state[0].trimmed(1e-18)
-	for i, places := 1, max(0, len(e.state[0])-1-e.servers); i < len(e.state); i++ {
-		e.state[i] = e.state[i][:places+1]
+	for i, waiting := 1, max(0, len(e.state[0])-1-e.servers); i < len(e.state); i++ {
+		e.state[i] = e.state[i][:waiting+1]
 	}
 }
 
@@ -93,11 +93,11 @@ func (e *markovEngine) sumSeries(arrivals []float64, services, events float64) {
 // arrivals*scale, and ends each service with probability finish.
 func (e *markovEngine) jump(arrivals []float64, scale, finish float64) {
 	p := e.term[0]
-	e.resize(e.next, min(len(p), e.capacity))
+	e.resize(e.next, min(len(p), e.places))
 	q, arrive, allBusy := e.next[0], floats.Sum(arrivals)*scale, float64(e.servers)*finish
 	floats.AddScaled(q[1:], arrive, p[:len(q)-1])
-	if len(p) > e.capacity {
-		q[e.capacity] += arrive * p[e.capacity]
+	if len(p) > e.places {
+		q[e.places] += arrive * p[e.places]
 	}
 	free := min(len(p), e.servers) // the states with a free server
 	for j, mass := range p[:free] {
@@ -124,7 +124,7 @@ func (e *markovEngine) record(i int, weight float64) {
 	var busy, admitted, ahead float64
 	for j, mass := range e.state[0] {
 		busy += mass * float64(min(j, e.servers))
-		if j == e.capacity {
+		if j == e.places {
 			s.loss[i] += weight * mass
 		} else {
 			admitted += mass
@@ -134,7 +134,7 @@ func (e *markovEngine) record(i int, weight float64) {
 	if admitted > 0 {
 		ahead /= admitted
 	} else {
-		ahead = float64(e.capacity - e.servers)
+		ahead = float64(e.places - e.servers)
 	}
 	s.utilisation[i] += weight * busy / s.servers
 	for slot, v := range s.visits {

@@ -73,7 +73,7 @@ type Flow struct {
 	// It may be left empty in a network of one node.
 	Route []int
 	// TravelTimes[i] is the travelling time from Route[i] to Route[i+1]. It has one
-	// entry fewer than Route, or none for no delays.
+	// entry fewer than Route, or none if travel takes no time.
 	TravelTimes []float64
 	// Priority is the flow's class at nodes with the [Priority] discipline. The
 	// lowest number goes first, and flows may share a number.

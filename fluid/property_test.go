@@ -64,7 +64,7 @@ func sameCurve(t *testing.T, what string, got, want []float64, percent float64) 
 
 // The allowance is for integrating a sampled throughput, and for the spacing
 // correction, which later nodes do not see.
-func TestJobsAreConservedAtAnyTimeScale(t *testing.T) {
+func TestCustomersAreConservedAtAnyTimeScale(t *testing.T) {
 	for seed := range *seeds {
 		n, slow := randomNetwork(seed, 1), randomNetwork(seed, 1024)
 		n.Method, slow.Method = methods[seed%2], methods[seed%2]

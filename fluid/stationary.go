@@ -66,9 +66,9 @@ func erlangStates(servers int, offered float64) occupancy {
 	return o
 }
 
-// limitedMarkov returns the log odds of x/capacity and of loss in M/M/c/K.
-func limitedMarkov(servers, capacity int, logLoad float64) (fullness, loss float64) {
-	o := erlangStates(servers, float64(servers)*math.Exp(logLoad)).extended(logLoad, float64(capacity-servers))
+// limitedMarkov returns the log odds of x/places and of loss in M/M/c/K.
+func limitedMarkov(servers, places int, logLoad float64) (fullness, loss float64) {
+	o := erlangStates(servers, float64(servers)*math.Exp(logLoad)).extended(logLoad, float64(places-servers))
 	return math.Log(o.mean / o.room), max(logFloor, o.logLast-math.Log(-math.Expm1(o.logLast)))
 }
 
@@ -76,11 +76,11 @@ func limitedMarkov(servers, capacity int, logLoad float64) (fullness, loss float
 // that follow are taken as geometric, which they soon are.
 const embeddedStates = 96
 
-// limitedGeneral returns the log odds of x/capacity and of loss in M/G/1/K, for
+// limitedGeneral returns the log odds of x/places and of loss in M/G/1/K, for
 // a service time of mean 1 with the given atoms. It uses the chain embedded at
 // departures.
-func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (fullness, loss float64) {
-	states := min(capacity, embeddedStates)
+func limitedGeneral(values, weights []float64, places int, logLoad float64) (fullness, loss float64) {
+	states := min(places, embeddedStates)
 	load, arrivals := math.Exp(logLoad), poisson.NewMixture(states-1)
 	for i, value := range values {
 		arrivals.Add(load*value, weights[i])
@@ -104,12 +104,12 @@ func limitedGeneral(values, weights []float64, capacity int, logLoad float64) (f
 		lost += p * excess[states-max(j, 1)]
 	}
 	logLost := math.Log(lost) // customers lost per service
-	if last := left[states-1]; capacity > states && last < 1e-280 {
-		o.room, logLost = o.room+float64(capacity-states), logFloor
-	} else if capacity > states {
+	if last := left[states-1]; places > states && last < 1e-280 {
+		o.room, logLost = o.room+float64(places-states), logFloor
+	} else if places > states {
 		o.logLast = math.Log(last)
-		o = o.extended(min(-logFloor, math.Log(last/left[states-2])), float64(capacity-states))
+		o = o.extended(min(-logFloor, math.Log(last/left[states-2])), float64(places-states))
 		logLost += o.logLast - math.Log(last)
 	}
-	return math.Log((o.mean + float64(capacity)*math.Exp(logLost)) / (o.room + 1)), max(logFloor, logLost)
+	return math.Log((o.mean + float64(places)*math.Exp(logLost)) / (o.room + 1)), max(logFloor, logLost)
 }

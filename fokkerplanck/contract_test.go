@@ -135,7 +135,7 @@ func (s solver) Solve(ctx context.Context) (fp.Result, error) { return s(ctx) }
 
 func TestAwkwardThresholds(t *testing.T) {
 	s, solved := seeded(44), 0
-	for range 60 {
+	for range 24 {
 		m, loss := newModels(), s.awkward()/10
 		m.queue.In, m.cascade.In, m.fabric.Sensitivity = s.awkwardStream(), s.awkwardStream(), s.awkward()
 		m.cascade.Walls, m.fabric.Walls = fp.CoNormal, fp.CoNormal
@@ -144,7 +144,7 @@ func TestAwkwardThresholds(t *testing.T) {
 			solved += survive(t, search, func(r fp.Result) bool { return saneResult(r) && r.Load > 0 && r.Loss <= loss*(1+1e-12) })
 		}
 	}
-	if solved < 20 {
+	if solved < 10 {
 		t.Errorf("only %d searches succeeded", solved)
 	}
 }

@@ -172,3 +172,39 @@ func ExampleNetwork() {
 	// loss 0.29% and 0.55% at the links
 	// loss 0.84% and 167 µs from end to end
 }
+
+// How hard can two queues in series be loaded before they lose one bit in a million?
+func ExampleCascade_MaxLoad() {
+	line := fokkerplanck.Stream{Rate: 1e9, Variance: 5e12}
+	r, err := fokkerplanck.Cascade{
+		Buffer: 1e6, In: fokkerplanck.Stream{Rate: 0.9e9, Variance: 2e13}, Line: line, Out: line,
+		Cells: 32, // a coarse grid is enough for two digits
+	}.MaxLoad(context.Background(), 1e-6)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("load %.2f\n", r.Load)
+	// Output:
+	// load 0.86
+}
+
+// How much more can eight ports carry, at a loss of one in a million, if routing
+// avoids the fuller ones?
+func ExampleSwitch_MaxLoad() {
+	for _, sensitivity := range []float64{0, 2e4} {
+		r, err := fokkerplanck.Switch{
+			Buffer:        1e6,
+			Fabric:        fokkerplanck.Stream{Rate: 7.6e9, Variance: 8 * 4e13},
+			InputVariance: 4e13,
+			Ports:         slices.Repeat([]fokkerplanck.Stream{{Rate: 1e9}}, 8),
+			Sensitivity:   sensitivity,
+		}.MaxLoad(context.Background(), 1e-6)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("load %.2f\n", r.Load)
+	}
+	// Output:
+	// load 0.79
+	// load 0.93
+}

@@ -21,16 +21,16 @@ func (q packetQueue) logExcess() float64 { return math.Log(max(0, (q.load-1)/q.l
 
 // logLossOf returns the logarithm of the share lost by a buffer of the given size
 // in mean packets, whose limit is either on packets or on length.
-func (q packetQueue) logLossOf(method Method, size float64, inBits bool) float64 {
+func (q packetQueue) logLossOf(method Method, size float64, byLength bool) float64 {
 	// lightLoad is where the check on the formula begins.
 	const lightLoad = 0.1
 	if q.steady() {
 		return q.logExcess()
 	}
 	at := func(logLoad float64) float64 {
-		return packetQueue{math.Exp(logLoad), q.arrivalSCV, q.lengthSCV}.logOverflow(method, size, inBits)
+		return packetQueue{math.Exp(logLoad), q.arrivalSCV, q.lengthSCV}.logOverflow(method, size, byLength)
 	}
-	logLoss := q.logOverflow(method, size, inBits)
+	logLoss := q.logOverflow(method, size, byLength)
 	// The formula divides by the load, so on an almost idle link it can rise to
 	// 1. Less traffic never loses a greater share: hold it at its least value.
 	if logLoad := math.Log(q.load); q.load < lightLoad && at(logLoad+0.01) < logLoss {
@@ -42,14 +42,14 @@ func (q packetQueue) logLossOf(method Method, size float64, inBits bool) float64
 
 // logOverflow is the overflow of a diffusion whose density falls by a factor
 // exp(decay) for each packet.
-func (q packetQueue) logOverflow(method Method, size float64, inBits bool) float64 {
+func (q packetQueue) logOverflow(method Method, size float64, byLength bool) float64 {
 	variance := q.load * q.variability()
 	decay := 2 * (1 - q.load) / variance
-	if method != Plain && !inBits {
+	if method != Plain && !byLength {
 		size = max(size+q.variability()-1, size/2)
 	}
 	if method != Plain && q.load != 1 {
-		decay = q.matchedDecay(inBits)
+		decay = q.matchedDecay(byLength)
 		variance = 2 * (1 - q.load) / decay
 	}
 	return math.Log(variance/(2*q.load*size)) - logMeanExp(decay*size)
@@ -61,7 +61,7 @@ func (q packetQueue) logOverflow(method Method, size float64, inBits bool) float
 //	load E(arrivalSCV decay) = E(-lengthSCV decay),  E(x) = (exp(x) - 1)/x,
 //
 // and counted in work it is that root times either side.
-func (q packetQueue) matchedDecay(inBits bool) float64 {
+func (q packetQueue) matchedDecay(byLength bool) float64 {
 	logLoad := math.Log(q.load)
 	gap := func(decay float64) float64 {
 		return logLoad + logMeanExp(q.arrivalSCV*decay) - logMeanExp(-q.lengthSCV*decay)
@@ -73,7 +73,7 @@ func (q packetQueue) matchedDecay(inBits bool) float64 {
 		near, far = far, 16*far
 	}
 	decay := roots.Brent(gap, near, far, 0)
-	if inBits {
+	if byLength {
 		return decay * math.Exp(logMeanExp(-q.lengthSCV*decay))
 	}
 	return decay
@@ -106,7 +106,7 @@ func (q packetQueue) content(room float64) (mean, variance float64) {
 
 // wait returns the mean and variance of the wait, in mean sending times, in a
 // buffer of the given size whose limit is either on packets or on length.
-func (q packetQueue) wait(size float64, inBits bool) (mean, variance float64) {
+func (q packetQueue) wait(size float64, byLength bool) (mean, variance float64) {
 	room := max(0, size-1)
 	mean, variance = q.content(room)
 	if mean == 0 || math.IsInf(mean, 1) {
@@ -116,7 +116,7 @@ func (q packetQueue) wait(size float64, inBits bool) (mean, variance float64) {
 	// packets that find it busy makes the variance exact for M/M/1.
 	busy := min(1, q.load)
 	variance = (variance + (1-busy)*mean*mean) / busy
-	if !inBits {
+	if !byLength {
 		variance += mean * q.lengthSCV * (mean / room) // a full buffer fixes the packets ahead, not their lengths
 	}
 	return mean, variance

@@ -197,3 +197,35 @@ func ExampleTraffic_EquivalentCapacity() {
 	// Output:
 	// 15774 cells/s, of a peak of 50000
 }
+
+// How many talkers fit on a 2 Mbit/s line with 20 ms of buffer, if they are silent
+// for two thirds of the time?
+func ExampleOnOff() {
+	const e1 = 4528 // cells a second
+	talker := orStop(matrixgeo.OnOff{PeakRate: 170, MeanRate: 57, BurstTime: 0.35}.Traffic())
+	plan := orStop(matrixgeo.Multiplexer{Capacity: e1}.MostSources(context.Background(), talker, 0.020*e1, matrixgeo.Target{Probability: 1e-4}))
+	fmt.Printf("%d talkers; at their peak rate only %.0f\n", plan.Sources, math.Floor(e1/talker.PeakRate()))
+	// Output:
+	// 56 talkers; at their peak rate only 26
+}
+
+// How much does it save to carry video and voice on one link and not on two?
+func ExampleMix() {
+	capacity := func(t matrixgeo.Traffic) float64 {
+		return orStop(matrixgeo.Multiplexer{Traffic: t}.LeastCapacity(context.Background(), 500, matrixgeo.Target{Probability: 1e-6})).Capacity
+	}
+	video := call.Times(2)
+	voice := orStop(matrixgeo.OnOff{PeakRate: 1700, MeanRate: 600, BurstTime: 0.35}.Traffic()).Times(12)
+	fmt.Printf("apart %.0f, together %.0f cells/s\n", capacity(video)+capacity(voice), capacity(matrixgeo.Mix(video, voice)))
+	// Output:
+	// apart 83879, together 77837 cells/s
+}
+
+// What do ten cameras need, if their frames, 40 ms apart, have a correlation of 0.85?
+func ExampleVideo() {
+	camera := orStop(matrixgeo.Video{MeanRate: 5000, StdDevRate: 2000, CorrelationTime: -0.040 / math.Log(0.85)}.Traffic())
+	plan := orStop(matrixgeo.Multiplexer{Traffic: camera.Times(10)}.LeastCapacity(context.Background(), 1000, matrixgeo.Target{Probability: 1e-6}))
+	fmt.Printf("%.0f cells/s\n", plan.Capacity)
+	// Output:
+	// 67868 cells/s
+}

@@ -241,3 +241,15 @@ func TestThreadsChangeNothing(t *testing.T) {
 		t.Errorf("one thread gives %v, and five %v", one, many)
 	}
 }
+
+func TestMixAddsPartsAndKeepsTheirFaults(t *testing.T) {
+	mix := Mix(Traffic{BaseRate: 5}, switching(2, 1, 3, 8), Traffic{BaseRate: 1}).Times(3)
+	near(t, "mean", mix.MeanRate(), 3*(6+2*8/4), 1e-15)
+	near(t, "peak", mix.PeakRate(), 3*(6+2*8), 1e-15)
+	near(t, "deviation", mix.StdDevRate(), 8*math.Sqrt(6*0.25*0.75), 1e-15)
+	for _, bad := range []float64{-1, math.NaN(), math.Inf(1)} {
+		if Mix(mix, Traffic{BaseRate: bad}, mix).Validate() == nil {
+			t.Errorf("a BaseRate of %g was hidden", bad)
+		}
+	}
+}
