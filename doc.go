@@ -43,5 +43,7 @@
 // A network or polling system that is overloaded only in part is no error: the
 // overloaded parts are flagged and warned of, their waits are +Inf, and the
 // rest is solved with the traffic that gets through. Such a result still
-// encodes as JSON, where an infinity is the string "+Inf".
+// encodes as JSON, where an infinity is the string "+Inf". Package qna treats
+// any overloaded node as [ErrUnstable] unless the network's AllowOverload is
+// set, and package tandem's Network always does.
 package teletraffic

@@ -33,3 +33,12 @@ func ExampleInvalidError() {
 	// Exponential mean
 	// teletraffic: Exponential mean is -2, want finite and > 0
 }
+
+// Gaps between orders have a mean of 5 hours and a standard deviation of 10. How
+// often does a whole day pass without one?
+func ExampleMoments() {
+	gaps := teletraffic.Moments(5, 10*10/(5*5))
+	fmt.Printf("%.1f%% of gaps\n", 100*gaps.Survival(24))
+	// Output:
+	// 3.8% of gaps
+}

@@ -1,10 +1,10 @@
 package fokkerplanck
 
 import (
-	"encoding/json"
 	"math"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/infjson"
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
@@ -88,11 +88,9 @@ func (f Fill) InverseSurvival(tail float64) float64 {
 	return roots.InverseSurvival(f.Survival, tail, 0, 1, f.mean)
 }
 
-// MarshalJSON encodes a summary: the mean, the standard deviation, the median
-// and the 99th percentile.
-func (f Fill) MarshalJSON() ([]byte, error) {
-	return json.Marshal(struct{ Mean, StdDev, P50, P99 float64 }{f.mean, f.StdDev(), f.Quantile(0.5), f.Quantile(0.99)})
-}
+// MarshalJSON encodes a summary: the mean, the standard deviation, and the
+// 50th, 90th, 99th and 99.9th percentiles.
+func (f Fill) MarshalJSON() ([]byte, error) { return infjson.Summary(f) }
 
 // logConcave is the shape of any marginal of a closed-form density. Its
 // logarithm has a second derivative between -2 curvature and 0.

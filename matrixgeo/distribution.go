@@ -101,8 +101,4 @@ func (d Distribution) DecayRate() float64 {
 
 // MarshalJSON writes a summary: the mean, the standard deviation and the 50th,
 // 90th, 99th and 99.9th percentiles.
-func (d Distribution) MarshalJSON() ([]byte, error) {
-	return infjson.Marshal(struct{ Mean, StdDev, P50, P90, P99, P999 float64 }{
-		d.Mean(), d.StdDev(), d.Quantile(0.5), d.Quantile(0.9), d.Quantile(0.99), d.Quantile(0.999),
-	})
-}
+func (d Distribution) MarshalJSON() ([]byte, error) { return infjson.Summary(d) }

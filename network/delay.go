@@ -98,11 +98,7 @@ func (d Delay) InverseSurvival(tail float64) float64 {
 
 // MarshalJSON writes a summary: Mean, StdDev, and the percentiles P50, P90, P99
 // and P999 (99.9%). An infinite value is the string "+Inf".
-func (d Delay) MarshalJSON() ([]byte, error) {
-	return infjson.Marshal(struct{ Mean, StdDev, P50, P90, P99, P999 float64 }{
-		d.Mean(), d.StdDev(), d.Quantile(0.5), d.Quantile(0.9), d.Quantile(0.99), d.Quantile(0.999),
-	})
-}
+func (d Delay) MarshalJSON() ([]byte, error) { return infjson.Summary(d) }
 
 // delayMixture holds one part for each length of packet, shortest first.
 type delayMixture []delayPart

@@ -8,6 +8,10 @@
 // overloaded while the total load is well below 1; the others are then still
 // answered. [System.Stability] gives just the throughputs and cycle times.
 //
+// # When to choose it
+//
+// Choose polling when one server shares itself among queues and loses time in
+// moving between them.
 // Choose another package if buffers are short, arrivals are correlated, the
 // server stops when all queues are empty, or you need more of the wait than
 // its mean.

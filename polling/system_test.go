@@ -1,7 +1,6 @@
 package polling
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check/checktest"
 )
 
 func TestValidate(t *testing.T) {
@@ -106,27 +106,10 @@ func TestOverloadEncodesAsJSON(t *testing.T) {
 	}
 }
 
-// countdown is a context that is cancelled after a number of looks.
-type countdown struct {
-	context.Context
-	looks int
-}
-
-func (c *countdown) Err() error {
-	if c.looks--; c.looks < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellation(t *testing.T) {
 	for _, limits := range [][]int{{1}, {2}, {gated}} {
 		s := family{arrivalSCVs: poissonSCV, limits: limits}.draw(seeded(1), 40, 0.8)
-		for _, looks := range []int{0, 1, 2, 5, 20} {
-			if _, err := s.Solve(&countdown{t.Context(), looks}); !errors.Is(err, context.Canceled) {
-				t.Errorf("limits %v, after %d looks: got %v", limits, looks, err)
-			}
-		}
+		checktest.Cancels(t, 20, checktest.Solving(s))
 	}
 }
 
@@ -175,6 +158,7 @@ func TestWildInput(t *testing.T) {
 			}.withLimit(pick(r, pick(r, v.limits...), pick(r, v.limits...), 1, math.MaxInt)))
 		}
 		before := slices.Clone(s.Queues)
+		checkStability(t, s)
 		result, err := s.Solve(t.Context())
 		switch {
 		case err == nil:
@@ -201,6 +185,19 @@ func checkSane(t *testing.T, s System, result Result) {
 		if !(min(q.MeanWait, q.MeanSojourn, q.MeanCustomers, q.Load, q.Stress, q.Throughput, result.MeanCycle) >= 0) ||
 			math.IsInf(q.MeanWait, 1) != q.Overloaded {
 			t.Fatalf("got %+v\nfrom %+v", result, s)
+		}
+	}
+}
+
+func checkStability(t *testing.T, s System) {
+	t.Helper()
+	got, err := s.Stability()
+	if err != nil && !errors.Is(err, teletraffic.ErrInvalid) && !errors.Is(err, teletraffic.ErrUnstable) {
+		t.Fatalf("%v\nin %+v", err, s)
+	}
+	for _, q := range got.Queues {
+		if !(min(q.Load, q.Stress, q.Throughput, q.MeanVisit, q.MeanFullCycle, got.Load, got.MeanCycle) >= 0) {
+			t.Fatalf("got %+v\nfrom %+v", got, s)
 		}
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/erlang"
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
@@ -19,7 +20,7 @@ func ErlangB(servers int, erlangs float64) (float64, error) {
 	if err := checkErlang(servers, erlangs); err != nil {
 		return 0, err
 	}
-	return erlangB(float64(servers), erlangs), nil
+	return erlang.B(float64(servers), erlangs), nil
 }
 
 // ErlangC returns the share of Poisson arrivals that must wait, when service is
@@ -32,59 +33,34 @@ func ErlangC(servers int, erlangs float64) (float64, error) {
 	if erlangs >= float64(servers) {
 		return 0, &teletraffic.UnstableError{Package: packageName, Load: erlangs / float64(servers)}
 	}
-	return erlangC(float64(servers), erlangs), nil
+	return erlang.C(float64(servers), erlangs), nil
 }
 
 // ErlangBServers returns the fewest servers, at least 1, for which [ErlangB] is
 // at most loss. loss must be at least 1e-290 and below 1.
 func ErlangBServers(erlangs, loss float64) (int, error) {
-	return fewestServers(erlangB, erlangs, "loss", loss)
+	return fewestServers(erlang.B, erlangs, "loss", loss)
 }
 
 // ErlangCServers returns the fewest servers, at least 1, for which [ErlangC] is
 // at most waiting. waiting must be at least 1e-290 and below 1.
 func ErlangCServers(erlangs, waiting float64) (int, error) {
-	return fewestServers(erlangC, erlangs, "waiting", waiting)
+	return fewestServers(erlang.C, erlangs, "waiting", waiting)
 }
 
 // ErlangBTraffic returns the offered traffic, in erlangs, at which [ErlangB]
 // equals loss. loss must be at least 1e-290 and below 1.
 func ErlangBTraffic(servers int, loss float64) (float64, error) {
-	return mostTraffic(erlangB, servers, "loss", loss)
+	return mostTraffic(erlang.B, servers, "loss", loss)
 }
 
 // ErlangCTraffic returns the offered traffic, in erlangs, at which [ErlangC]
 // equals waiting. waiting must be at least 1e-290 and below 1.
 func ErlangCTraffic(servers int, waiting float64) (float64, error) {
-	return mostTraffic(erlangC, servers, "waiting", waiting)
+	return mostTraffic(erlang.C, servers, "waiting", waiting)
 }
 
 type erlangFormula func(servers, erlangs float64) float64
-
-// erlangB sums the series for 1/B from its top term down, so that it forms no
-// power or factorial and needs only some multiple of sqrt(erlangs) terms.
-func erlangB(servers, erlangs float64) float64 {
-	if erlangs == 0 {
-		return 0
-	}
-	sum, term := 1.0, 1.0
-	for k := servers; k >= 1 && (k >= erlangs || term >= 1e-18*sum); k-- {
-		term *= k / erlangs
-		if sum += term; sum > 1e300 {
-			return 0
-		}
-	}
-	return 1 / sum
-}
-
-// erlangC is 1 for a queue with no steady state.
-func erlangC(servers, erlangs float64) float64 {
-	if erlangs >= servers {
-		return 1
-	}
-	b := erlangB(servers, erlangs)
-	return min(1, servers*b/(servers-erlangs+erlangs*b))
-}
 
 func fewestServers(formula erlangFormula, erlangs float64, field string, target float64) (int, error) {
 	c := check.New(packageName)

@@ -44,7 +44,7 @@ func ExampleNetwork() {
 }
 
 // How long do the two kinds of patient spend in a clinic? Times are in minutes.
-func ExampleNetwork_routes() {
+func ExampleNetwork_flows() {
 	const desk, doctor, xray = 0, 1, 2
 	res, err := qna.Network{
 		Nodes: []qna.Node{
@@ -110,4 +110,91 @@ func ExampleErlangBServers() {
 	fmt.Println(qna.ErlangBServers(100, 0.01))
 	// Output:
 	// 117 <nil>
+}
+
+// What share of calls do the 30 circuits of an E1 line lose at 22 erlangs?
+func ExampleErlangB() {
+	loss, err := qna.ErlangB(30, 22)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f%%\n", 100*loss)
+	// Output:
+	// 2.1%
+}
+
+// How much traffic may be offered to those 30 circuits, for a loss of 1%?
+func ExampleErlangBTraffic() {
+	erlangs, err := qna.ErlangBTraffic(30, 0.01)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f erlangs\n", erlangs)
+	// Output:
+	// 20.3 erlangs
+}
+
+// What share of callers must wait for one of 24 agents, at 20 erlangs?
+func ExampleErlangC() {
+	waiting, err := qna.ErlangC(24, 20)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.1f%%\n", 100*waiting)
+	// Output:
+	// 29.8%
+}
+
+// How many agents answer nine calls in ten at once, at 20 erlangs?
+func ExampleErlangCServers() {
+	fmt.Println(qna.ErlangCServers(20, 0.1))
+	// Output:
+	// 27 <nil>
+}
+
+// How much traffic can two agents take before one caller in three must wait?
+func ExampleErlangCTraffic() {
+	erlangs, err := qna.ErlangCTraffic(2, 1.0/3)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%.2f erlangs\n", erlangs)
+	// Output:
+	// 1.00 erlangs
+}
+
+// How regular is the output of a machine that takes exactly 8 minutes a job, if
+// jobs come at random every 10 minutes?
+func ExampleDepartures() {
+	gaps, err := qna.Departures(teletraffic.Exponential(10), teletraffic.Constant(8), 1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("a job every %.0f minutes, with SCV %.2f\n", gaps.Mean(), gaps.SCV())
+	// Output:
+	// a job every 10 minutes, with SCV 0.36
+}
+
+// A line makes a part every minute, and one in ten is picked at random for
+// inspection. How regular is the inspector's work?
+func ExampleSplit() {
+	gaps, err := qna.Split(teletraffic.Constant(1), 0.1)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("a part every %.0f minutes, with SCV %.1f\n", gaps.Mean(), gaps.SCV())
+	// Output:
+	// a part every 10 minutes, with SCV 0.9
+}
+
+// Two lines each deliver exactly every 10 minutes. How regular do they look to a
+// packer who is busy half of the time?
+func ExampleMerge() {
+	gaps, err := qna.Merge(0.5, teletraffic.Constant(10), teletraffic.Constant(10))
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("a part every %.0f minutes, with SCV %.1f\n", gaps.Mean(), gaps.SCV())
+	// Output:
+	// a part every 5 minutes, with SCV 0.5
 }

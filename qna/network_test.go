@@ -11,9 +11,11 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check/checktest"
 	"github.com/teletraffic/teletraffic/qna"
 )
 
@@ -255,11 +257,32 @@ func TestProgressAndCancellation(t *testing.T) {
 	}
 }
 
+func TestEveryPathCanBeCancelled(t *testing.T) {
+	for _, n := range []qna.Network{tangle(t, 100), line(teletraffic.Poisson(0.7), teletraffic.Constant(1), 50), line(teletraffic.Poisson(2), teletraffic.Constant(1), 50)} {
+		for _, n.Method = range []qna.Method{qna.Dispersion, qna.Whitt} {
+			n.AllowOverload = true
+			checktest.Cancels(t, 50, checktest.Solving(n))
+		}
+	}
+}
+
+func TestResultsRepeatTheirMeans(t *testing.T) {
+	// Each of three M/M/1 queues at load 1/2 has a wait of 1 and a sojourn of 2.
+	r := solve(t, line(teletraffic.Poisson(0.5), teletraffic.Exponential(1), 3), qna.DefaultMethod)
+	node, flow := r.Nodes[2], r.Flows[0]
+	got := []float64{node.MeanWait, node.MeanSojourn, node.MeanQueued, node.MeanCustomers, flow.MeanWait, flow.MeanSojourn}
+	if want := []float64{1, 2, 0.5, 1, 3, 6}; !floats.EqualApprox(got, want, 1e-9) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
 func TestSolveLeavesItsInputAlone(t *testing.T) {
 	for seed := range uint64(10) {
 		n, twin := randomNetwork(t, rand.New(rand.NewPCG(seed, 6)), 0, 4), randomNetwork(t, rand.New(rand.NewPCG(seed, 6)), 0, 4)
-		if solve(t, n, qna.Dispersion); !reflect.DeepEqual(n, twin) {
-			t.Errorf("seed %d: the network changed", seed)
+		for _, method := range []qna.Method{qna.Dispersion, qna.Whitt} {
+			if solve(t, n, method); !reflect.DeepEqual(n, twin) {
+				t.Errorf("seed %d: %s changed the network", seed, method)
+			}
 		}
 	}
 }

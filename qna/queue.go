@@ -1,6 +1,10 @@
 package qna
 
-import "math"
+import (
+	"math"
+
+	"github.com/teletraffic/teletraffic/internal/erlang"
+)
 
 // maxArrivalSCV keeps the variance of a wait finite. No real flow comes near it.
 const maxArrivalSCV = 1e80
@@ -19,7 +23,7 @@ func (q queue) wait(refined bool) Wait {
 		return Wait{}
 	}
 	// In M/M/m the share busy of the customers wait, on average for drain.
-	busy := erlangC(q.servers, q.servers*q.load)
+	busy := erlang.C(q.servers, q.servers*q.load)
 	drain := q.meanService / (q.servers * (1 - q.load))
 	w := Wait{mean: variability * busy * drain, probability: busy, delayedSCV: 1}
 	switch {

@@ -5,6 +5,7 @@ import (
 	"sync"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/infjson"
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
@@ -85,4 +86,4 @@ func (s Sojourn) InverseSurvival(tail float64) float64 {
 }
 
 // MarshalJSON encodes the same summary as [Wait.MarshalJSON].
-func (s Sojourn) MarshalJSON() ([]byte, error) { return summarise(s, s.StdDev()) }
+func (s Sojourn) MarshalJSON() ([]byte, error) { return infjson.Summary(s) }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
 )
 
@@ -97,18 +96,13 @@ func (o OnOff) stream() stream {
 // newStream describes a source that has passed checkSource.
 func newStream(source Source) (s stream) {
 	if gaps := source.Arrivals; source.Bursts == nil {
-		s = stream{rate: gaps.Rate(), peak: math.Inf(1), poisson: isExponential(gaps)}
+		s = stream{rate: gaps.Rate(), peak: math.Inf(1), poisson: check.IsExponential(gaps)}
 		s.terms[0] = renewalTerm(s.rate, gaps.SCV())
 	} else {
 		s = source.Bursts.stream()
 	}
 	s.node, s.count = int32(source.Node), float64(max(source.Count, 1))
 	return s
-}
-
-// isExponential tells an exponential from other laws with an SCV of 1.
-func isExponential(d teletraffic.Dist) bool {
-	return d.SCV() == 1 && math.Abs(d.Survival(2*d.Mean())-1/(math.E*math.E)) < 1e-12
 }
 
 // checkSource checks the fields that a Source and a Flow share.

@@ -34,12 +34,12 @@ func (m *model) generalService() []bool {
 	general := make([]bool, len(m.stations))
 	if !m.fixedRoutes() {
 		for j, node := range m.Nodes {
-			general[j] = !isExponential(node.Service)
+			general[j] = !check.IsExponential(node.Service)
 		}
 	}
 	for _, flow := range m.Flows {
 		for _, visit := range flow.Route {
-			if service := m.serviceAt(visit); service.Mean() != m.stations[visit.Node].meanService || !isExponential(service) {
+			if service := m.serviceAt(visit); service.Mean() != m.stations[visit.Node].meanService || !check.IsExponential(service) {
 				general[visit.Node] = true
 			}
 		}

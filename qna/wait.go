@@ -67,13 +67,7 @@ func (w Wait) InverseSurvival(tail float64) float64 {
 
 // MarshalJSON encodes a summary: the mean, the standard deviation and the 50th,
 // 90th, 99th and 99.9th percentiles.
-func (w Wait) MarshalJSON() ([]byte, error) { return summarise(w, w.StdDev()) }
-
-func summarise(d teletraffic.Distribution, stdDev float64) ([]byte, error) {
-	return infjson.Marshal(struct{ Mean, StdDev, P50, P90, P99, P999 float64 }{
-		d.Mean(), stdDev, d.Quantile(0.5), d.Quantile(0.9), d.Quantile(0.99), d.Quantile(0.999),
-	})
-}
+func (w Wait) MarshalJSON() ([]byte, error) { return infjson.Summary(w) }
 
 // meanDelay returns the mean wait of those who wait.
 func (w Wait) meanDelay() float64 { return w.mean / w.probability }

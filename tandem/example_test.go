@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"math"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/tandem"
@@ -188,4 +189,17 @@ func ExampleNetwork_Junction() {
 	// Output:
 	// A-B: 12 packets
 	// B-C: 59 packets
+}
+
+// What are the mean wait and the jitter at a port that is 80% full of cells which
+// take 2.8 µs each?
+func ExampleQueue_Moments() {
+	port := tandem.Queue{Arrivals: teletraffic.Poisson(0.8 / 2.8), Service: teletraffic.Constant(2.8)}
+	wait, err := port.Moments(context.Background())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("mean %.1f µs, standard deviation %.1f µs\n", wait.MeanWait, math.Sqrt(wait.WaitVariance))
+	// Output:
+	// mean 5.6 µs, standard deviation 6.5 µs
 }

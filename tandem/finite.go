@@ -42,7 +42,7 @@ type LossResult struct {
 // arrive during one service, the error may be [teletraffic.ErrTooLarge].
 func (q Queue) Loss(ctx context.Context, packets int) (LossResult, error) {
 	c := check.New("tandem")
-	if c.Dist("Arrivals", q.Arrivals); !isExponential(q.Arrivals) {
+	if c.Dist("Arrivals", q.Arrivals); !check.IsExponential(q.Arrivals) {
 		c.Fail("Arrivals", q.Arrivals.String(), "Poisson arrivals for Loss")
 	}
 	c.That(q.Servers == 0 || q.Servers == 1, "Servers", float64(q.Servers), "one server for Loss")

@@ -43,22 +43,6 @@ func checkStable(c *check.Checker, load float64) error {
 	return c.Err()
 }
 
-// isExponential reports whether d is exponential, however it was made.
-func isExponential(d teletraffic.Dist) bool {
-	if math.IsInf(d.Mean(), 1) {
-		return true
-	}
-	if math.Abs(d.SCV()-1) > 1e-12 {
-		return false
-	}
-	for _, x := range [...]float64{0.125, 0.5, 2} {
-		if at := x * d.Mean(); at <= math.MaxFloat64 && math.Abs(d.Survival(at)-math.Exp(-x)) > 1e-9 {
-			return false
-		}
-	}
-	return true
-}
-
 func warn(kind teletraffic.WarningKind, format string, figure float64) teletraffic.Warning {
 	return teletraffic.Warning{Kind: kind, Message: fmt.Sprintf(format, figure)}
 }

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check/checktest"
 )
 
 // oddInput draws values that are mostly valid and mostly awkward.
@@ -111,7 +112,8 @@ func TestNoInputBreaksAModel(t *testing.T) {
 		merged, err := merge.Moments(t.Context())
 		wantSound(t, merge, merged, err)
 		if load < 0.95 && service.SCV() < 100 || !(load < 1) { // the rest runs up to the limit on work
-			wantSane(t, Buffer{Rate: rate, Length: service, Speed: 1, TargetLoss: r.share()}, func(BufferResult) []Wait { return nil })
+			speed := r.number()
+			wantSane(t, Buffer{Rate: rate * speed, Length: service, Speed: speed, TargetLoss: r.share()}, func(BufferResult) []Wait { return nil })
 		}
 		single := Queue{Arrivals: teletraffic.Poisson(rate), Service: service}
 		if loss, err := single.Loss(t.Context(), min(r.count(), 500)); wantSound(t, service, loss, err) && loss.Loss > 1 {
@@ -144,25 +146,43 @@ func TestErrorsNameTheFault(t *testing.T) {
 }
 
 func TestModelsStopWhenCancelled(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	cancel()
-	var errs [11]error
-	_, errs[0] = Chain{Rate: 0.1, Service: imix, UpstreamHops: 1}.Solve(ctx)
-	_, errs[1] = poissonAt(0.5, imix, 2).Solve(ctx)
-	_, errs[2] = Merge{Rate: 0.1, Service: imix}.Solve(ctx)
-	_, errs[3] = Buffer{Rate: 0.1, Length: imix, Speed: 1, TargetLoss: 0.1}.Solve(ctx)
-	_, errs[4] = poissonAt(0.5, imix, 1).Loss(ctx, 5)
-	_, errs[5] = poissonAt(0.5, imix, 2).Moments(ctx)
-	_, errs[6] = Queue{Arrivals: teletraffic.Constant(10), Service: imix}.Moments(ctx)
+	bundle, regular := poissonAt(0.5, imix, 2), Queue{Arrivals: teletraffic.Constant(10), Service: imix}
+	merge := Merge{Rate: 0.1, Service: imix, UpstreamHops: 2}
 	n := Network{Links: equalLinks(2), Flows: []Flow{{Rate: 0.1, Length: imix, Route: []int{0, 1}}}}
 	j := must(n.Junction(1))
-	_, errs[7] = n.Solve(ctx)
-	_, errs[8] = j.Solve(ctx)
-	_, errs[9] = j.Tail(ctx, 0.01)
-	_, errs[10] = j.Room(ctx, 1e-3)
-	for i, err := range errs {
-		if !errors.Is(err, context.Canceled) {
-			t.Errorf("error %d is %v", i, err)
+	for name, work := range map[string]func(context.Context) error{
+		"Chain":                 checktest.Solving(Chain{Rate: 0.1, Service: imix, UpstreamHops: 1}),
+		"Queue":                 checktest.Solving(bundle),
+		"renewal Queue":         checktest.Solving(regular),
+		"Merge":                 checktest.Solving(merge),
+		"Buffer":                checktest.Solving(Buffer{Rate: 0.1, Length: imix, Speed: 1, TargetLoss: 1e-6}),
+		"Network":               checktest.Solving(n),
+		"Junction":              checktest.Solving(j),
+		"Queue.Loss":            func(ctx context.Context) error { return errorOf(poissonAt(0.5, imix, 1).Loss(ctx, 5)) },
+		"Queue.Moments":         func(ctx context.Context) error { return errorOf(bundle.Moments(ctx)) },
+		"renewal Queue.Moments": func(ctx context.Context) error { return errorOf(regular.Moments(ctx)) },
+		"Merge.Moments":         func(ctx context.Context) error { return errorOf(merge.Moments(ctx)) },
+		"Junction.Tail":         func(ctx context.Context) error { return errorOf(j.Tail(ctx, 0.01)) },
+		"Junction.Room":         func(ctx context.Context) error { return errorOf(j.Room(ctx, 1e-3)) },
+	} {
+		t.Run(name, func(t *testing.T) { checktest.Cancels(t, 1, work) })
+	}
+}
+
+func errorOf[R any](_ R, err error) error { return err }
+
+func TestBadArgumentsAreNamed(t *testing.T) {
+	ctx, j := t.Context(), Junction{Speed: 1, Flows: []JunctionFlow{{Rate: 0.1, Length: imix}}}
+	for want, err := range map[string]error{
+		"want Poisson arrivals": errorOf(Queue{Arrivals: imix, Service: imix}.Loss(ctx, 5)),
+		"Arrivals is not set":   errorOf(Queue{Service: imix}.Loss(ctx, 5)),
+		"Servers is 2":          errorOf(poissonAt(0.5, imix, 2).Loss(ctx, 5)),
+		"packets is 0":          errorOf(poissonAt(0.5, imix, 1).Loss(ctx, 0)),
+		"tail is 1":             errorOf(j.Tail(ctx, 1)),
+		"targetLoss is NaN":     errorOf(j.Room(ctx, math.NaN())),
+	} {
+		if !errors.Is(err, teletraffic.ErrInvalid) || !strings.Contains(err.Error(), want) {
+			t.Errorf("error is %v, want %q", err, want)
 		}
 	}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
+	"github.com/teletraffic/teletraffic/internal/erlang"
 )
 
 // poissonQueue is a valid, stable M/G/L queue. The load is per server.
@@ -23,11 +25,7 @@ func singleServerMoments(load float64, service teletraffic.Dist) waitMoments {
 
 // waitProbability is Erlang's C formula.
 func (q poissonQueue) waitProbability() float64 {
-	offered, blocked := q.load*float64(q.servers), 1.0
-	for n := range q.servers {
-		blocked = offered * blocked / (float64(n+1) + offered*blocked)
-	}
-	return min(1, blocked/(1-q.load+q.load*blocked))
+	return erlang.C(float64(q.servers), q.load*float64(q.servers))
 }
 
 // unit is the mean time between departures while all servers are busy.
@@ -40,7 +38,7 @@ func (q poissonQueue) moments() waitMoments {
 	// mean and second are the moments of a wait that is not zero, in units.
 	n, idle := float64(q.servers), 1-q.load
 	mean, second := 1/idle, 2/(idle*idle)
-	if !isExponential(q.service) {
+	if !check.IsExponential(q.service) {
 		times := newMix(q.service, coarseCells).scaled(1 / q.service.Mean())
 		first, firstSquared := times.residual().leastOf(n)
 		first, firstSquared = n*first, n*n*firstSquared
@@ -77,7 +75,7 @@ func (q poissonQueue) cosmetatos() float64 {
 
 // solve sets a result's Method, Exact, Warnings and Wait.
 func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
-	r := QueueResult{Method: PollaczekKhinchine, Exact: q.servers == 1 || isExponential(q.service)}
+	r := QueueResult{Method: PollaczekKhinchine, Exact: q.servers == 1 || check.IsExponential(q.service)}
 	if q.servers > 1 {
 		r.Method = BoxmaCohenHuffels
 	}
@@ -99,7 +97,7 @@ func (q poissonQueue) solve(ctx context.Context) (QueueResult, error) {
 
 // serverWarnings tells where the approximation for several servers is weak.
 func (q poissonQueue) serverWarnings(moments waitMoments) (warnings []teletraffic.Warning) {
-	if q.servers == 1 || isExponential(q.service) || moments.chance == 0 {
+	if q.servers == 1 || check.IsExponential(q.service) || moments.chance == 0 {
 		return nil
 	}
 	few := 0.02
@@ -120,7 +118,7 @@ func (q poissonQueue) serverWarnings(moments waitMoments) (warnings []teletraffi
 // conditionalTail returns P(wait > x | wait > 0) for x in units. times stands
 // for the service time.
 func (q poissonQueue) conditionalTail(ctx context.Context, times mix) (func(x float64) float64, error) {
-	if isExponential(q.service) {
+	if check.IsExponential(q.service) {
 		return func(x float64) float64 { return math.Exp(-(1 - q.load) * x) }, nil
 	}
 	tail, err := solveTail(ctx, times.scaled(1/q.service.Mean()), q.load, q.servers)

@@ -50,7 +50,7 @@ func (q Queue) load() float64 { return q.Service.Mean() / q.Arrivals.Mean() / fl
 // Validate reports the first fault in the queue, or that its load is 1 or more.
 func (q Queue) Validate() error {
 	c := check.New("tandem")
-	if c.Dist("Arrivals", q.Arrivals); isExponential(q.Arrivals) {
+	if c.Dist("Arrivals", q.Arrivals); check.IsExponential(q.Arrivals) {
 		checkServers(c, q.Servers, maxServers)
 	} else {
 		checkTimes(c, "Arrivals", q.Arrivals)
@@ -72,7 +72,7 @@ func (q Queue) Solve(ctx context.Context) (QueueResult, error) {
 	}
 	var r QueueResult
 	var err error
-	if isExponential(q.Arrivals) {
+	if check.IsExponential(q.Arrivals) {
 		r, err = poissonQueue{q.load(), q.Service, q.servers()}.solve(ctx)
 	} else {
 		r, err = q.solveRenewal(ctx)
@@ -88,7 +88,7 @@ func (q Queue) Solve(ctx context.Context) (QueueResult, error) {
 // Moments returns the moments that Solve would, without the warnings. For
 // Poisson arrivals it skips the distribution, which is most of the cost.
 func (q Queue) Moments(ctx context.Context) (Moments, error) {
-	if !isExponential(q.Arrivals) {
+	if !check.IsExponential(q.Arrivals) {
 		r, err := q.Solve(ctx)
 		return r.Wait.moments.public(), err
 	}

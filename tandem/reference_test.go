@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check"
 )
 
 // referenceRow is one case of the reference file, by column.
@@ -270,7 +271,7 @@ func checkIsolated(r referenceRow) {
 	q := r.queue()
 	got := solved(r.T, q)
 	q99, unit := got.Wait.Quantile(0.99), q.Service.Mean()/float64(r.servers())
-	if isExponential(q.Arrivals) {
+	if check.IsExponential(q.Arrivals) {
 		r.checkIsolatedMean("model_mean_wait", poissonQueue{got.Load, q.Service, r.servers()}, got.MeanWait)
 		r.near("model_wait_q99", q99, gridError, gridError*unit)
 	} else {

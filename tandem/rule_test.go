@@ -98,6 +98,7 @@ func TestFlowsThatStartTogether(t *testing.T) {
 		t.Error("M/M/1 is not called exact")
 	}
 	wantNear(t, "the 99% point", tail.Waits[4], 8*math.Log(80), 1e-3, 0)
+	wantNear(t, "the 1e-9 point", must(j.Tail(t.Context(), 1e-9)).Waits[0], 8*math.Log(0.8e9), 1e-3, 0)
 	wantNear(t, "the room in length", room.Length, 20*math.Log(1e6), 1e-3, 0)
 	wantNear(t, "the room in packets", float64(room.Packets), math.Ceil(math.Log(1e-6)/math.Log(0.8)), 0, 0)
 

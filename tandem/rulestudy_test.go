@@ -137,11 +137,21 @@ func (errs errorTable) addLink(t *testing.T, j Junction, trace linkTrace, target
 		errs.add("link mean, isolated", got.IsolatedMeanWait, want)
 	}
 	tail := must(j.Tail(t.Context(), 0.01))
-	for i, waits := range slices.DeleteFunc(trace.waits, func(w []float64) bool { return w == nil }) {
+	byFlow := slices.DeleteFunc(trace.waits, func(w []float64) bool { return w == nil })
+	for i, waits := range byFlow {
 		slices.Sort(waits)
 		if want, isolated := sampleTail(waits, 0.01), tail.IsolatedWait.Quantile(0.99); want > isolated/10 {
 			errs.add("99% point", tail.Waits[i], want)
 			errs.add("99% point, isolated", isolated, want)
+		}
+	}
+	for _, share := range []float64{0.1, 1e-3} {
+		other := must(j.Tail(t.Context(), share))
+		for i, waits := range byFlow {
+			if want, isolated := sampleTail(waits, share), other.IsolatedWait.InverseSurvival(share); want > isolated/10 {
+				errs.add(fmt.Sprint("tail of ", share), other.Waits[i], want)
+				errs.add(fmt.Sprint("tail of ", share, ", isolated"), isolated, want)
+			}
 		}
 	}
 	slices.Sort(trace.backlog)

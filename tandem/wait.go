@@ -8,51 +8,6 @@ import (
 	"github.com/teletraffic/teletraffic/internal/roots"
 )
 
-// Moments describes a wait without its distribution, which costs far more.
-type Moments struct {
-	_ [0]func()
-	// WaitProbability is the chance of waiting at all.
-	WaitProbability float64
-	// MeanWait and WaitVariance are over all packets, those that do not wait
-	// included.
-	MeanWait, WaitVariance float64
-}
-
-// waitMoments is the chance of waiting, the mean wait and its mean square.
-type waitMoments struct{ chance, mean, second float64 }
-
-func (m waitMoments) public() Moments {
-	return Moments{WaitProbability: m.chance, MeanWait: m.mean, WaitVariance: m.variance()}
-}
-
-func (m waitMoments) variance() float64 { return max(0, m.second-m.mean*m.mean) }
-
-// blend returns the moments of a wait that is m with the given probability and
-// otherwise other.
-func (m waitMoments) blend(prob float64, other waitMoments) waitMoments {
-	return waitMoments{
-		chance: min(1, prob*m.chance+(1-prob)*other.chance),
-		mean:   prob*m.mean + (1-prob)*other.mean,
-		second: prob*m.second + (1-prob)*other.second,
-	}
-}
-
-// plus returns the moments of the sum of two independent waits.
-func (m waitMoments) plus(other waitMoments) waitMoments {
-	return waitMoments{
-		chance: m.chance + (1-m.chance)*other.chance,
-		mean:   m.mean + other.mean,
-		second: m.second + 2*m.mean*other.mean + other.second,
-	}
-}
-
-// scaled returns the moments of factor times the wait.
-func (m waitMoments) scaled(factor float64) waitMoments {
-	m.mean *= factor
-	m.second = m.second * factor * factor
-	return m
-}
-
 // Wait is the distribution of a wait. It is immutable and safe to share
 // between goroutines. The zero Wait is the constant 0.
 type Wait struct {
@@ -98,13 +53,9 @@ func (w Wait) InverseSurvival(tail float64) float64 {
 	return roots.InverseSurvival(w.Survival, tail, 0, w.longest, scale)
 }
 
-// MarshalJSON writes a summary: the mean, the standard deviation, the chance
-// of waiting, and the 50%, 90%, 99% and 99.9% points.
-func (w Wait) MarshalJSON() ([]byte, error) {
-	return infjson.Marshal(struct{ Mean, StdDev, WaitProbability, P50, P90, P99, P999 float64 }{
-		w.Mean(), w.StdDev(), w.Survival(0), w.Quantile(0.5), w.Quantile(0.9), w.Quantile(0.99), w.Quantile(0.999),
-	})
-}
+// MarshalJSON writes a summary: the mean, the standard deviation, and the
+// 50%, 90%, 99% and 99.9% points.
+func (w Wait) MarshalJSON() ([]byte, error) { return infjson.Summary(w) }
 
 // blend returns the wait that is w with the given probability and otherwise
 // other.

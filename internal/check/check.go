@@ -126,3 +126,20 @@ func (c *Checker) Limit(what string, size, limit float64) {
 		c.err = &teletraffic.TooLargeError{Package: c.pkg, What: what, Size: size, Limit: limit}
 	}
 }
+
+// IsExponential reports whether d is exponential, however it was made. The
+// gaps of a Poisson stream of rate 0 are.
+func IsExponential(d teletraffic.Dist) bool {
+	if math.IsInf(d.Mean(), 1) {
+		return true
+	}
+	if math.Abs(d.SCV()-1) > 1e-12 {
+		return false
+	}
+	for _, x := range [...]float64{0.125, 0.5, 2} {
+		if at := x * d.Mean(); at <= math.MaxFloat64 && math.Abs(d.Survival(at)-math.Exp(-x)) > 1e-9 {
+			return false
+		}
+	}
+	return true
+}

@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"math"
 	"reflect"
+
+	"github.com/teletraffic/teletraffic"
 )
 
 // Marshal encodes the exported fields of the struct v under their own names,
@@ -17,6 +19,14 @@ func Marshal[T any](v T) ([]byte, error) {
 	var out bytes.Buffer
 	err := writeStruct(&out, reflect.ValueOf(v))
 	return out.Bytes(), err
+}
+
+// Summary encodes a distribution as every result does: by its mean, its standard
+// deviation and its 50%, 90%, 99% and 99.9% points.
+func Summary(d teletraffic.Distribution) ([]byte, error) {
+	return Marshal(struct{ Mean, StdDev, P50, P90, P99, P999 float64 }{
+		d.Mean(), d.StdDev(), d.Quantile(0.5), d.Quantile(0.9), d.Quantile(0.99), d.Quantile(0.999),
+	})
 }
 
 func writeStruct(out *bytes.Buffer, v reflect.Value) error {
