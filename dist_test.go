@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -150,4 +151,82 @@ func TestJSON(t *testing.T) {
 			t.Errorf("%s: got %v, want ErrInvalid", text, err)
 		}
 	}
+}
+
+var oddNumbers = []float64{0, -1, math.NaN(), math.Inf(1), math.Inf(-1), 5e-324, 1e-300, 1e300, math.MaxFloat64, 1e-9, 0.5, 1 - 1e-15, 1, 1 + 1e-15, 3, 1e12}
+
+// wantSound requires d to be refused with a typed error, or else to be a distribution.
+func wantSound(t *testing.T, d teletraffic.Dist) {
+	t.Helper()
+	if err := d.Validate(); err != nil && !errors.Is(err, teletraffic.ErrInvalid) {
+		t.Fatalf("%v: %v", d, err)
+	}
+	lo, hi := d.Bounds()
+	figures := []float64{lo, hi, d.Mean(), d.Rate(), d.SCV(), d.StdDev(), d.Variance(), d.Moment(3), d.Draw(rand.New(rand.NewPCG(1, 2)))}
+	for _, x := range oddNumbers {
+		figures = append(figures, d.CDF(x), 1-d.CDF(x), d.Survival(x), 1-d.Survival(x), d.Excess(x), d.Quantile(x), d.InverseSurvival(x))
+	}
+	if lo > hi {
+		t.Errorf("%v: the bounds are %v and %v", d, lo, hi)
+	}
+	if i := slices.IndexFunc(figures, func(x float64) bool { return !(x >= 0) }); i >= 0 {
+		t.Errorf("%v: figure %d is %v", d, i, figures[i])
+	}
+}
+
+func TestNoArgumentBreaksADist(t *testing.T) {
+	r := rand.New(rand.NewPCG(3, 4))
+	number := func() float64 { return oddNumbers[r.IntN(len(oddNumbers))] }
+	list := func() []float64 { return []float64{number(), number()}[:r.IntN(3)] }
+	wantSound(t, teletraffic.Uniform(0, 5e-324))
+	wantSound(t, teletraffic.Table([]float64{5e-324, 3}, []float64{1e12, 5e-324}))
+	wantSound(t, teletraffic.FromDistuv(distuv.LogNormal{Mu: 1e-300}))
+	wantSound(t, teletraffic.FromDistuv(distuv.Weibull{K: 1e300, Lambda: 1}))
+	wantSound(t, teletraffic.FromDistuv(distuv.Weibull{K: 1, Lambda: 1}).Scale(math.MaxFloat64))
+	count := func() int { return []int{math.MinInt, 0, 1, 2, 7, 100_001, math.MaxInt}[r.IntN(7)] }
+	for range 100 {
+		for _, d := range []teletraffic.Dist{
+			teletraffic.Constant(number()), teletraffic.Exponential(number()), teletraffic.Poisson(number()),
+			teletraffic.Erlang(count(), number()), teletraffic.Gamma(number(), number()), teletraffic.Moments(number(), number()),
+			teletraffic.Uniform(number(), number()), teletraffic.Table(list(), list()), teletraffic.Samples(list()),
+			teletraffic.FromDistuv(distuv.LogNormal{Mu: number(), Sigma: number()}),
+			teletraffic.FromDistuv(distuv.Weibull{K: number(), Lambda: number()}),
+		} {
+			wantSound(t, d)
+			wantSound(t, d.Scale(number()))
+			wantSound(t, d.Discretize(count()))
+		}
+	}
+}
+
+func TestTablesShareNoMemory(t *testing.T) {
+	values, weights := []float64{3, 1}, []float64{1, 3}
+	table, samples := teletraffic.Table(values, weights), teletraffic.Samples(values)
+	if !slices.Equal(values, []float64{3, 1}) || !slices.Equal(weights, []float64{1, 3}) {
+		t.Errorf("the arguments became %v and %v", values, weights)
+	}
+	atoms, probabilities := table.Atoms()
+	for _, list := range [][]float64{values, weights, atoms, probabilities} {
+		clear(list)
+	}
+	if table.Quantile(1) != 3 || table.Moment(2) != 3 || samples.Quantile(1) != 3 {
+		t.Errorf("the tables became %v and %v", table, samples)
+	}
+}
+
+func FuzzDistJSON(f *testing.F) {
+	for _, l := range laws[:9] {
+		text, _ := json.Marshal(l.dist)
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var d teletraffic.Dist
+		if json.Unmarshal(text, &d) != nil {
+			return
+		}
+		wantSound(t, d)
+		if _, err := json.Marshal(d); err != nil {
+			t.Errorf("%v was read, but cannot be written: %v", d, err)
+		}
+	})
 }

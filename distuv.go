@@ -84,11 +84,12 @@ func (f foreignLaw) scaled(factor float64) law {
 }
 
 func (f foreignLaw) bounds() (lo, hi float64) {
-	lo = leastWhere(func(x float64) bool { return f.cdf(x) > 0 })
-	if q, ok := f.base.(distuv.Quantiler); ok {
-		return lo, f.unit * q.Quantile(1)
+	// A CDF that rounds to 0 or fails must not put the least value above the mean.
+	lo = min(f.mean(), leastWhere(func(x float64) bool { return f.cdf(x) > 0 }))
+	if q, ok := f.base.(distuv.Quantiler); ok && !math.IsNaN(q.Quantile(1)) {
+		return lo, max(lo, f.unit*q.Quantile(1))
 	}
-	return lo, f.inverseSurvival(0)
+	return lo, max(lo, f.inverseSurvival(0))
 }
 
 func (f foreignLaw) cdf(x float64) float64 {
@@ -140,7 +141,7 @@ func (f foreignLaw) excess(x float64) float64 {
 // upwards. Each panel ends where the survival has fallen by a set ratio, so
 // that panels follow the law's own scale and end on its large atoms.
 func (f foreignLaw) integrate(x float64, weight func(float64) float64) float64 {
-	integrand := func(y float64) float64 { return weight(y) * f.survival(y) }
+	integrand := func(y float64) float64 { return min(weight(y), math.MaxFloat64) * f.survival(y) }
 	sum := 0.0
 	for range 400 {
 		tail := f.survival(x)
@@ -151,7 +152,7 @@ func (f foreignLaw) integrate(x float64, weight func(float64) float64) float64 {
 		if atom := f.inverseSurvival(tail * (1 - 1e-9)); f.survival(atom) < tail*0.99 {
 			next = atom
 		}
-		if !(next > x) {
+		if next = min(next, math.MaxFloat64); !(next > x) {
 			break
 		}
 		panel := quad.Fixed(integrand, x, next, 8, quad.Legendre{}, 0)

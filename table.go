@@ -121,7 +121,7 @@ func (t *tableLaw) accumulate(total float64) {
 		if i+1 < n {
 			t.excessAt[i] = t.excessAt[i+1] + t.from[i+1]*(t.values[i+1]-t.values[i])
 		}
-		if t.mu > 0 {
+		if t.mu > 0 && t.probs[i] > 0 {
 			deviation := t.values[i]/t.mu - 1
 			t.c2 += t.probs[i] * deviation * deviation
 		}

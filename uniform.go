@@ -13,7 +13,7 @@ func Uniform(lo, hi float64) Dist {
 		return badDist("Uniform lo", lo, "finite and >= 0")
 	case !nonNegative(hi) || hi < lo:
 		return badDist("Uniform hi", hi, "finite and >= lo")
-	case lo == hi:
+	case lo == hi || hi/2 == 0: // the mean would round to 0
 		return Constant(lo)
 	}
 	return Dist{law: uniformLaw{lo: lo, hi: hi}}

@@ -11,10 +11,9 @@
 // # When to choose it
 //
 // Choose polling when one server shares itself among queues and loses time in
-// moving between them.
-// Choose another package if buffers are short, arrivals are correlated, the
-// server stops when all queues are empty, or you need more of the wait than
-// its mean.
+// moving between them. Choose another package if buffers are short, arrivals
+// are correlated, the server stops when all queues are empty, or you need more
+// of the wait than its mean.
 //
 // # Accuracy
 //

@@ -7,11 +7,11 @@
 // Along a chain of links the M/G/1 formula can then be several times too high
 // or too low.
 //
-// # Which model
+// # When to choose it
 //
 //   - [Network]: mean waits for any fixed routes and speeds, by our own network
 //     rule. Start here for a network.
-//   - [Junction]: one link of such a network, with rough 99% points and
+//   - [Junction]: one link of such a network, with rough percentiles and
 //     buffer sizes.
 //   - [Chain]: equal links in a row, with nothing joining or leaving. Exact,
 //     for any lengths, with the distribution of the wait for each length.
@@ -34,9 +34,9 @@
 // a few lengths and Poisson arrivals they match independent values to 2e-9.
 //
 // The rest is measured against simulation. The network rule errs in a route's
-// mean wait by 4% on average on the meshes on which it was designed, and by 7%
+// mean wait by 3% on average on the meshes on which it was designed, and by 6%
 // on random networks, where M/G/1 errs by 20%. At one link of those it errs by
-// 17% on average, and can be wrong several times over where the wait is short.
+// 15% on average, and can be wrong several times over where the wait is short.
 //
 // The mean wait at a bundle of 2 or 4 lines errs by 3% on average and 16% at
 // worst with Poisson arrivals, and by 13% on average at loads of 0.6 or more
@@ -44,4 +44,11 @@
 // average in the single-server network of his Figure 2, and by 24% to several
 // hundred per cent elsewhere. The file docs/tandem.md has the formulas and the
 // full figures.
+//
+// # Sources
+//
+// [Chain] extends O. J. Boxma's result for two links (1979). [Queue] rests on
+// the formulas of Pollaczek and Khinchine, of Spitzer, and of Boxma, Cohen and
+// Huffels. [Merge] is Le Gall's. The network rule, and the method for several
+// servers with arrivals that are not Poisson, are this library's own heuristics.
 package tandem
