@@ -20,7 +20,7 @@ import (
 // plainValues lists the structs that users may compare and use as map keys. Such
 // a struct can never gain a slice, a map or a function.
 var plainValues = []string{
-	"teletraffic.Warning", "network.Position", "network.SwitchDelay", "sim.Estimate",
+	"teletraffic.Warning", "network.Position", "sim.Estimate",
 }
 
 // publicPackage is a package that users can import.

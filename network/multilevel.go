@@ -20,7 +20,6 @@ type MultiLevel struct {
 // MiniSources is some equal parts of a [MultiLevel] source.
 type MiniSources struct {
 	_ [0]func()
-	_ [0]func()
 	// Count is how many there are, from 1 to 10,000.
 	Count int
 	// BitRate is what each adds while it is on, in bit/s, >= 0.

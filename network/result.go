@@ -46,7 +46,6 @@ type CircuitResult struct {
 // packets that get to the end of the route, so they add up to the mean delay.
 type Hop struct {
 	_ [0]func()
-	_ [0]func()
 	// Link is an index into the network's Links.
 	Link int
 	// Switch is the time in the [Switch] before the link, if there is one.

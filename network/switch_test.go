@@ -1,7 +1,6 @@
 package network_test
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"

@@ -25,7 +25,6 @@ type Traffic interface {
 // sum of very many small sources does.
 type Poisson struct {
 	_ [0]func()
-	_ [0]func()
 	// BitRate is the mean rate in bit/s, >= 0.
 	BitRate float64
 }
@@ -42,7 +41,6 @@ func (p Poisson) validate(c *check.Checker)   { checkRate(c, "Traffic.BitRate", 
 // ConstantRate is traffic with evenly spaced packets. Each source has its own
 // random phase, and results average over the phases.
 type ConstantRate struct {
-	_ [0]func()
 	_ [0]func()
 	// BitRate is the mean rate in bit/s, >= 0.
 	BitRate float64
@@ -88,7 +86,6 @@ func (r Renewal) validate(c *check.Checker) {
 // for exponential times.
 type OnOff struct {
 	_ [0]func()
-	_ [0]func()
 	// PeakBitRate is the rate during a burst in bit/s, >= MeanBitRate.
 	PeakBitRate float64
 	// MeanBitRate is the long-run rate in bit/s, >= 0.
@@ -116,7 +113,6 @@ func (o OnOff) validate(c *check.Checker) {
 // MMPP is a Markov-modulated Poisson process: Poisson traffic whose rate
 // alternates between two states, which last for exponential times.
 type MMPP struct {
-	_ [0]func()
 	_ [0]func()
 	// BitRates holds the mean rate in each state, in bit/s, >= 0.
 	BitRates [2]float64
