@@ -137,3 +137,13 @@ func TestRuleWarnsWhereItIsWeak(t *testing.T) {
 		}
 	}
 }
+
+func TestTailWarnsWhereItIsWeak(t *testing.T) {
+	n := Network{Links: equalLinks(2), Flows: []Flow{{Rate: 0.1, Length: imix, Route: []int{0, 1}}}}
+	j := must(n.Junction(1))
+	for tail, want := range map[float64]int{0.5: 1, 0.1: 0, 1 - 0.99: 0, 1e-3: 1} {
+		if got := must(j.Tail(t.Context(), tail)).Warnings; len(got) != want {
+			t.Errorf("at a tail of %g the warnings are %v", tail, got)
+		}
+	}
+}

@@ -34,7 +34,8 @@ const measuredTail = 1e-2
 // 1e-15 up to but not including 1: 0.01 asks for the 99% point. That point is
 // the isolated queue's, moved by twice what the rule adds to the mean. It is
 // rough: it errs by 9% on average where equal branches merge, and by about 30%
-// on random networks. For equal links in a row [Chain] is exact.
+// on random networks. At 0.001 it is no better there than the isolated queue.
+// For equal links in a row [Chain] is exact.
 func (j Junction) Tail(ctx context.Context, tail float64) (TailResult, error) {
 	c := check.New("tandem")
 	if checkTail(c, "tail", tail); c.Err() != nil {
@@ -53,8 +54,9 @@ func (j Junction) Tail(ctx context.Context, tail float64) (TailResult, error) {
 		// By Markov's inequality the point lies no higher than the mean over tail.
 		res.Waits[i] = min(max(0, point+stretch*(f.MeanWait-means.IsolatedMeanWait)), f.MeanWait/tail)
 	}
-	if !means.Exact && math.Abs(tail/measuredTail-1) > 0.1 {
-		res.Warnings = append(res.Warnings, warn(teletraffic.WarnWeakMethod, "the rule has not been measured at a tail of %.2g", tail))
+	if !means.Exact && (tail < 0.9*measuredTail || tail > 0.11) {
+		res.Warnings = append(res.Warnings, warn(teletraffic.WarnWeakMethod,
+			"at a tail of %.2g the rule is unmeasured, or no better than the isolated queue", tail))
 	}
 	return res, nil
 }
