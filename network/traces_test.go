@@ -65,7 +65,7 @@ func replay(trace network.PacketTrace, copies int, speeds []float64) (means, err
 		mean, sd := stat.MeanStdDev(sample, nil)
 		return len(sample) < 30 || stat.StdErr(sd, float64(len(sample))) > 0.04*mean
 	}
-	for draw := 0; draw == 0 || copies > 1 && draw < 5000 && slices.ContainsFunc(draws, vague); draw++ {
+	for draw := 0; draw == 0 || copies > 1 && draw < 2500 && slices.ContainsFunc(draws, vague); draw++ {
 		merged := d.shiftedCopies(trace, copies)
 		for k, speed := range speeds {
 			var free, total float64
