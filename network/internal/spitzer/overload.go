@@ -194,8 +194,8 @@ func Saturates(offered, speed float64) bool { return offered > speed*(1-1e-11) }
 // Throughput is Solve with every wait left at zero: it finds only the traffic
 // that gets through when links pass on no more than their speed.
 func (m Model) Throughput(ctx context.Context) (Solution, error) {
-	s := newSolver(m)
-	if err := s.settleOverload(ctx); err != nil {
+	s, err := newSolver(ctx, m)
+	if err != nil {
 		return Solution{}, err
 	}
 	return s.solution(ctx)

@@ -78,14 +78,14 @@ type visit struct {
 // Solve analyses the model. Its only failures are the context's and a
 // [teletraffic.NoConvergenceError].
 func (m Model) Solve(ctx context.Context) (Solution, error) {
-	s := newSolver(m)
-	if err := s.settleOverload(ctx); err != nil {
+	s, err := newSolver(ctx, m)
+	if err != nil {
 		return Solution{}, err
 	}
 	if err := s.tabulateSources(ctx); err != nil {
 		return Solution{}, err
 	}
-	err := parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
+	err = parallel.ForWith(ctx, len(s.queues), func(w *workspace, j int) error {
 		q := &s.queues[j]
 		err := s.findWaits(ctx, w, q)
 		if q.waitedAt = q.offered[0]; err == nil && q.limited() {
@@ -139,7 +139,8 @@ func (s *solver) applyBuffers(ctx context.Context) error {
 	})
 }
 
-func newSolver(m Model) *solver {
+// newSolver lays out the visits, and finds the traffic that gets past overloaded links.
+func newSolver(ctx context.Context, m Model) (*solver, error) {
 	s := &solver{
 		Model: m, queues: make([]queue, len(m.Links)),
 		upstream: make([]tandem.UpstreamLink, len(m.Links)), routes: make([][]*visit, len(m.Flows)),
@@ -163,13 +164,16 @@ func newSolver(m Model) *solver {
 	slices.SortStableFunc(byClass, func(a, b int) int { return m.Flows[a].Class - m.Flows[b].Class })
 	pointers := make([]*visit, hops)
 	for _, i := range byClass {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		f := &m.Flows[i]
 		s.routes[i], pointers = pointers[:len(f.Route)], pointers[len(f.Route):]
 		for k, j := range f.Route {
 			s.routes[i][k] = s.queues[j].admit(f, i, k)
 		}
 	}
-	return s
+	return s, s.settleOverload(ctx)
 }
 
 // admit adds a visit by a flow whose class is no higher than any before it.
@@ -214,86 +218,4 @@ func (q *queue) competing(number int) float64 {
 // path returns the links that the visit's flow has crossed before it.
 func (s *solver) path(v *visit) []int {
 	return s.Flows[v.flow].Route[max(0, v.hop-memory):v.hop]
-}
-
-// tabulateSources chooses the windows that matter to each link, and tabulates
-// every source over those of its route.
-func (s *solver) tabulateSources(ctx context.Context) error {
-	type kind struct {
-		source  window.Source
-		lengths *Lengths
-		rate    float64
-	}
-	var kinds []kind
-	var bursts []window.Bursts
-	index, kindOf := make(map[kind]int), make([]int, len(s.Flows))
-	// The grid hangs on the traffic alone, so that answers vary smoothly with
-	// the speeds and scale with the unit of time.
-	s.grid.Origin = math.Inf(1)
-	for i, f := range s.Flows {
-		kindOf[i] = -1
-		if f.Source == nil || f.Rate == 0 {
-			continue
-		}
-		key := kind{f.Source, f.Lengths, f.Rate}
-		if _, known := index[key]; !known {
-			index[key], kinds, bursts = len(kinds), append(kinds, key), append(bursts, f.Source.Bursts())
-		}
-		kindOf[i], s.grid.Origin = index[key], min(s.grid.Origin, 1/f.Rate)
-	}
-	s.curves, s.bursts = make([]*window.Curve, len(s.Flows)), make([]window.Bursts, len(s.Flows))
-	if len(kinds) == 0 {
-		return nil
-	}
-
-	spans := make([]window.Span, len(kinds))
-	for j := range s.queues {
-		q := &s.queues[j]
-		var most window.Bursts
-		for i := range q.visits {
-			if flow := q.visits[i].flow; kindOf[flow] >= 0 {
-				b := bursts[kindOf[flow]]
-				most.VarianceRate += s.Flows[flow].Sources * b.VarianceRate
-				most.Bits = max(most.Bits, b.Bits)
-			}
-		}
-		q.span = s.windowsFor(q, most)
-		for i := range q.visits {
-			if k := kindOf[q.visits[i].flow]; k >= 0 {
-				spans[k] = spans[k].Union(q.span)
-			}
-		}
-	}
-	curves := make([]*window.Curve, len(kinds))
-	err := parallel.For(ctx, len(kinds), func(k int) (err error) {
-		curves[k], err = window.NewCurve(ctx, kinds[k].source, kinds[k].lengths.Moments.Times(kinds[k].rate), s.grid, spans[k])
-		return err
-	})
-	for i, k := range kindOf {
-		if k >= 0 {
-			s.curves[i], s.bursts[i] = curves[k], bursts[k]
-		}
-	}
-	return err
-}
-
-// windowsFor returns the windows from a fraction of a packet's sending time to
-// far past the time in which the link's queue forgets its state.
-func (s *solver) windowsFor(q *queue, bursts window.Bursts) window.Span {
-	if q.offered[0] == 0 {
-		return window.Span{}
-	}
-	slack := q.BitRate
-	for _, c := range q.classes {
-		if c.upTo < q.BitRate {
-			slack = q.BitRate - c.upTo
-		}
-	}
-	if q.limited() {
-		slack = q.BitRate - q.easing()*q.offered[0]
-	}
-	typical := q.offered[1] / q.offered[0]
-	longest := math.Cbrt(q.offered[3] / q.offered[0])
-	relaxation := (q.offered[1]+bursts.VarianceRate)/slack/slack + (longest+bursts.Bits)/slack
-	return s.grid.Cover(typical/q.BitRate/8, 32*relaxation)
 }
