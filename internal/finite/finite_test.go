@@ -83,9 +83,7 @@ func TestPoissonTrafficLosesWhatItDoesInMM1K(t *testing.T) {
 			o := Queue{Poisson: exponential(load), Places: float64(places), Room: math.Inf(1), Modulation: window.Modulation{Noise: 1}}.Solve()
 			want := mm1k(load, places)
 			near(t, "loss", o.Loss, want.Loss, 1e-6)
-			if places == 8 {
-				near(t, "wait", o.Wait(0)[0], want.Wait, 1e-6)
-			}
+			near(t, "wait", o.Wait(0)[0], want.Wait, 1e-4)
 		}
 	}
 }
