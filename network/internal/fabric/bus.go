@@ -19,7 +19,7 @@ const (
 	surgeAlone  = 0.5
 	// fullCycles is the most by which surges lengthen the waits of the modules
 	// that they do not back up.
-	fullCycles = 0.5
+	fullCycles = 0.25
 	// The powers with which a flow's wait, relative to its module's, carries over
 	// from the shared bus and from the module's turn.
 	sharedPower = 1.5
