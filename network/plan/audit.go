@@ -15,14 +15,16 @@ import (
 type Audit struct {
 	// Design is what to route and judge.
 	Design Design
-	// Cuts lists spans that are out of service, as indices into the design's
+	// CutSpans lists spans that are out of service, as indices into the design's
 	// Spans. The circuits that crossed them are rerouted and the rest stay put.
-	Cuts []int
+	CutSpans []int
 	// Progress, if not nil, is told how far the work has come.
 	Progress teletraffic.Progress `json:"-"`
 }
 
-// AuditResult is how a design performs.
+// AuditResult is how a design performs. Every other result embeds it, so that
+// res.Warnings and res.Network mean the same everywhere. A result encodes as JSON
+// unless a circuit's Profile is a function.
 type AuditResult struct {
 	// Network is the design's, with a Route on every circuit, ready to solve,
 	// simulate or save. A circuit that [EqualCost] splits becomes one for each
@@ -58,8 +60,8 @@ func (a Audit) problem() (*problem, error) {
 		return nil, err
 	}
 	c := check.New(packageName)
-	for k, span := range a.Cuts {
-		c.That(span >= 0 && span < len(p.Spans), fmt.Sprintf("Cuts[%d]", k), float64(span), fmt.Sprintf("an index into the %d spans", len(p.Spans)))
+	for k, span := range a.CutSpans {
+		c.That(span >= 0 && span < len(p.Spans), fmt.Sprintf("CutSpans[%d]", k), float64(span), fmt.Sprintf("an index into the %d spans", len(p.Spans)))
 	}
 	return p, c.Err()
 }
@@ -77,8 +79,8 @@ func (a Audit) Solve(ctx context.Context) (AuditResult, error) {
 		return AuditResult{}, err
 	}
 	l, err := r.route(ctx, stage(progress, 0, 0.9))
-	if err == nil && len(a.Cuts) > 0 {
-		l, err = r.reroute(ctx, l, a.Cuts)
+	if err == nil && len(a.CutSpans) > 0 {
+		l, err = r.reroute(ctx, l, a.CutSpans)
 	}
 	if err != nil {
 		return AuditResult{}, err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strconv"
 
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
@@ -17,10 +18,11 @@ import (
 // The answer comes from a search, and is not proven the least. No one buffer can
 // be smaller by 1%, or by one packet if that is more.
 type Buffers struct {
-	// Design needs a limit on the loss of some circuit.
+	// Design needs a limit on the loss of some circuit, and a network whose Method
+	// sees buffers: the default, or [network.Diffusion].
 	Design Design
-	// Bytes asks for [network.Link.BufferBytes]. The default is BufferPackets.
-	Bytes bool
+	// InBytes asks for [network.Link.BufferBytes]. The default is BufferPackets.
+	InBytes bool
 	// Progress, if not nil, is told how far the work has come. It moves unevenly.
 	Progress teletraffic.Progress `json:"-"`
 }
@@ -34,8 +36,10 @@ type BuffersResult struct {
 	Design Design
 	// Sized lists the links whose buffers were chosen.
 	Sized []int
-	// Total is the sum of those buffers, in packets or bytes as was asked.
-	Total float64
+	// TotalPackets and TotalBytes are the sums of their BufferPackets and their
+	// BufferBytes. The one that was not asked for is 0.
+	TotalPackets int64
+	TotalBytes   float64
 }
 
 var _ teletraffic.Model[BuffersResult] = Buffers{}
@@ -54,12 +58,17 @@ func (b Buffers) problem() (*problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	c := check.New(packageName)
+	switch method := p.Network.Method; method {
+	case network.Kleinrock, network.Sarachik, network.LeGall:
+		c.Fail("Network.Method", strconv.Quote(string(method)), "one that sees buffer limits, such as the default")
+		return nil, c.Err()
+	}
 	for i := range p.Network.Circuits {
 		if p.targetOf(i).Loss > 0 {
 			return p, nil
 		}
 	}
-	c := check.New(packageName)
 	c.Fail("Target.Loss", "0 for every circuit", "> 0 for at least one, since loss is what a buffer is sized for")
 	return nil, c.Err()
 }
@@ -104,7 +113,10 @@ func (b Buffers) Solve(ctx context.Context) (BuffersResult, error) {
 		return BuffersResult{}, err
 	}
 	for _, d := range s.dials {
-		res.Sized, res.Total = append(res.Sized, d.links[0]), res.Total+d.chosen.size
+		j := d.links[0]
+		res.Sized = append(res.Sized, j)
+		res.TotalPackets += int64(links[j].BufferPackets)
+		res.TotalBytes += links[j].BufferBytes
 	}
 	progress(1)
 	return res, nil
@@ -149,7 +161,7 @@ func (b Buffers) newSearch(ctx context.Context, p *problem, whole *layout) (*sea
 		lines := float64(max(links[j].Lines, 1))
 		d := &dial{links: []int{j}, catalogue: wholeUnits{}, least: lines, most: maxBufferPackets, ideal: 10 * lines, witnesses: []int{0}}
 		backlog := l.BacklogPackets
-		if b.Bytes {
+		if b.InBytes {
 			const typicalBytes = 1500
 			d.least, d.most, d.ideal, backlog = 1, maxBufferBytes, d.ideal*typicalBytes, l.BacklogBytes
 		}
@@ -159,7 +171,7 @@ func (b Buffers) newSearch(ctx context.Context, p *problem, whole *layout) (*sea
 		dials = append(dials, d)
 	}
 	return p.newSearch(links, []*layout{whole}, dials, func(l *network.Link, size float64) {
-		if b.Bytes {
+		if b.InBytes {
 			l.BufferBytes = size
 		} else {
 			l.BufferPackets = int(size)

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
@@ -24,8 +25,8 @@ func TestBufferOfOneQueue(t *testing.T) {
 		}
 		res := answer(t, Buffers{Design: lineDesign(1e6, load*1e6, Target{Loss: loss})})
 		within(t, "the buffer", float64(res.Design.Network.Links[0].BufferPackets), float64(want), 0.02)
-		if !slices.Equal(res.Sized, []int{0}) || res.Total != float64(res.Network.Links[0].BufferPackets) || res.Network.Links[1].BufferPackets != 0 {
-			t.Errorf("sized %v for a total of %g, want only the first link", res.Sized, res.Total)
+		if !slices.Equal(res.Sized, []int{0}) || res.TotalPackets != int64(res.Network.Links[0].BufferPackets) || res.TotalBytes != 0 || res.Network.Links[1].BufferPackets != 0 {
+			t.Errorf("sized %v for a total of %d, want only the first link", res.Sized, res.TotalPackets)
 		}
 	}
 }
@@ -34,7 +35,7 @@ func TestBuffersHaveNothingToSpare(t *testing.T) {
 	d := answer(t, Speeds{Design: meshDesign(4, 5, 0, 10)}).Design
 	d.Target = Target{Loss: 1e-3}
 	for _, bytes := range []bool{false, true} {
-		res := answer(t, Buffers{Design: d, Bytes: bytes})
+		res := answer(t, Buffers{Design: d, InBytes: bytes})
 		for _, j := range res.Sized {
 			less := res.Design
 			less.Network.Links = slices.Clone(less.Network.Links)
@@ -92,6 +93,19 @@ func TestBuffersThatWorkAreNotCalledImpossible(t *testing.T) {
 		}
 		if res := answer(t, Buffers{Design: answer(t, Speeds{Design: d}).Design}); len(res.Misses) > 0 {
 			t.Errorf("seed %d: misses %v", seed, res.Misses)
+		}
+	}
+}
+
+// A method that ignores buffers would find that one place is always enough.
+func TestBuffersRefuseAMethodThatIgnoresThem(t *testing.T) {
+	n := network.Network{Links: duplexLinks(1e7, "AB"), Circuits: []network.Circuit{markovCircuit("AB", 8e6)}}
+	n.Links[0].BufferPackets = 5
+	for _, n.Method = range []network.Method{network.Spitzer, network.Kleinrock, network.Sarachik, network.LeGall, network.Diffusion} {
+		blind := answer(t, Audit{Design: Design{Network: n}}).Solution.Circuits[0].Loss == 0
+		_, err := Buffers{Design: Design{Network: n, Target: Target{Loss: 1e-3}}}.Solve(t.Context())
+		if blind && !errors.Is(err, teletraffic.ErrInvalid) || !blind && err != nil {
+			t.Errorf("%s: blind is %v, and the error is %v", n.Method, blind, err)
 		}
 	}
 }

@@ -37,7 +37,7 @@ func asQuestion[R any](m teletraffic.Model[R]) question {
 
 func questionsOn(d Design, progress teletraffic.Progress) map[string]question {
 	return map[string]question{
-		"Audit":    asQuestion(Audit{Design: d, Cuts: []int{0}, Progress: progress}),
+		"Audit":    asQuestion(Audit{Design: d, CutSpans: []int{0}, Progress: progress}),
 		"Speeds":   asQuestion(Speeds{Design: d, Progress: progress}),
 		"Survive":  asQuestion(Speeds{Design: d, Survive: true, Progress: progress}),
 		"Buffers":  asQuestion(Buffers{Design: d, Progress: progress}),
@@ -132,7 +132,7 @@ func TestFaultsNameTheirField(t *testing.T) {
 	}
 	idle := lineDesign(1e6, 0, Target{})
 	for want, err := range map[string]error{
-		"Cuts[0] is 1": Audit{Design: idle, Cuts: []int{1}}.Validate(), "MaxLoad is 1": Speeds{Design: idle, MaxLoad: 1}.Validate(),
+		"CutSpans[0] is 1": Audit{Design: idle, CutSpans: []int{1}}.Validate(), "MaxLoad is 1": Speeds{Design: idle, MaxLoad: 1}.Validate(),
 		"Target.Loss is 0": Buffers{Design: idle}.Validate(), "traffic to grow": Headroom{Design: idle}.Validate(),
 	} {
 		if !errors.Is(err, teletraffic.ErrInvalid) || !strings.Contains(err.Error(), want) {
@@ -200,5 +200,21 @@ func TestOddInputGetsAnAnswerOrATypedError(t *testing.T) {
 	}
 	if answered < int(cases) {
 		t.Errorf("only %d answers", answered)
+	}
+}
+
+// A result's own field would hide a namesake in the AuditResult that it embeds, and
+// a method of that, such as MarshalJSON, would speak for the whole result.
+func TestEmbeddedResultsDoNotCollide(t *testing.T) {
+	audit := reflect.TypeFor[AuditResult]()
+	if reflect.PointerTo(audit).NumMethod() > 0 {
+		t.Error("AuditResult has methods")
+	}
+	for _, result := range []any{AdmissionResult{}, BuffersResult{}, FailuresResult{}, HeadroomResult{}, SpeedsResult{}} {
+		for field := range reflect.TypeOf(result).Fields() {
+			if _, hides := audit.FieldByName(field.Name); hides {
+				t.Errorf("%T.%s hides a field of AuditResult", result, field.Name)
+			}
+		}
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/network"
 )
@@ -119,21 +118,4 @@ func (p *problem) spanName(span int) string {
 func (p *problem) circuitName(circuit int) string {
 	route, links := p.given[circuit], p.Network.Links
 	return cmp.Or(p.Network.Circuits[circuit].Name, links[route[0]].From+"-"+links[route[len(route)-1]].To)
-}
-
-// steadily returns a Progress that is never nil and passes on only advances.
-func steadily(report teletraffic.Progress) teletraffic.Progress {
-	reached := 0.0
-	return func(done float64) {
-		if done = min(done, 1); report != nil && done > reached {
-			reached = done
-			report(done)
-		}
-	}
-}
-
-// stage returns the Progress of a part of the work that runs from one share of
-// the whole to another.
-func stage(whole teletraffic.Progress, from, to float64) teletraffic.Progress {
-	return func(done float64) { whole(from + min(done, 1)*(to-from)) }
 }

@@ -16,9 +16,9 @@ type UnmetError struct {
 	Miss Miss
 	// Cause is the class of the reason, for programs to act on.
 	Cause Cause
-	// Cut is the index of the span after whose failure the target is missed,
+	// CutSpan is the index of the span after whose failure the target is missed,
 	// or -1 if it is missed in the whole network.
-	Cut int
+	CutSpan int
 
 	link, cut string // names
 }
@@ -40,8 +40,8 @@ const (
 // Error says which target cannot be met, and why.
 func (e *UnmetError) Error() string {
 	when := ""
-	if e.Cut >= 0 {
-		when = "with " + check.Place("Spans", e.Cut, e.cut) + " cut, "
+	if e.CutSpan >= 0 {
+		when = "with " + check.Place("Spans", e.CutSpan, e.cut) + " cut, "
 	}
 	link := check.Place("Links", e.Miss.Link, e.link)
 	why := fmt.Sprintf("the bottleneck is at %s, and this plan cannot ease it further", link)
@@ -58,9 +58,9 @@ func (e *UnmetError) Error() string {
 func (e *UnmetError) Unwrap() error { return ErrUnmet }
 
 func (p *problem) unmet(l *layout, miss Miss, cause Cause) error {
-	e := &UnmetError{Miss: miss, Cause: cause, Cut: -1, link: p.Network.Links[miss.Link].Label()}
+	e := &UnmetError{Miss: miss, Cause: cause, CutSpan: -1, link: p.Network.Links[miss.Link].Label()}
 	if len(l.cuts) > 0 {
-		e.Cut, e.cut = l.cuts[0], p.spanName(l.cuts[0])
+		e.CutSpan, e.cut = l.cuts[0], p.spanName(l.cuts[0])
 	}
 	return e
 }

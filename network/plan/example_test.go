@@ -106,7 +106,7 @@ func ExampleHeadroom() {
 	}
 	fmt.Printf("at %.1f times today's traffic, %s fails on %s\n", res.Factor, res.First.Measure, design.Network.Links[res.First.Link].Label())
 	// Output:
-	// at 1.2 times today's traffic, tail delay fails on Paris-Lyon
+	// at 1.2 times today's traffic, tail-delay fails on Paris-Lyon
 }
 
 // Which cuts would hurt?

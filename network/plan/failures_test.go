@@ -47,7 +47,7 @@ func TestACutTakesBothWaysAndMayDisconnect(t *testing.T) {
 		if cut := res.Cuts[3]; !slices.Equal(cut.Disconnected, []int{2}) || len(cut.Rerouted) > 0 || res.Survives {
 			t.Errorf("%q: the last cut is %+v, and Survives is %v", rule, cut, res.Survives)
 		}
-		if all := answer(t, Audit{Design: d, Cuts: []int{0, 2}}); len(all.Disconnected) != 3 || len(all.Network.Circuits) > 0 {
+		if all := answer(t, Audit{Design: d, CutSpans: []int{0, 2}}); len(all.Disconnected) != 3 || len(all.Network.Circuits) > 0 {
 			t.Errorf("%q: with A cut off, %v are disconnected", rule, all.Disconnected)
 		}
 	}

@@ -41,31 +41,6 @@ func (path *path) tightened(t Target, factor float64) Target {
 	return t
 }
 
-// limited lists the measures that a Target has a field for.
-var limited = [...]Measure{MeanDelay, TailDelay, Loss}
-
-// limit returns the target's limit on a measure, or 0 if it has none.
-func (t Target) limit(m Measure) float64 {
-	switch m {
-	case MeanDelay:
-		return t.MeanDelaySeconds
-	case TailDelay:
-		return t.TailDelaySeconds
-	}
-	return t.Loss
-}
-
-// value returns what a circuit gets of a measure.
-func (t Target) value(m Measure, c *network.CircuitResult) float64 {
-	switch m {
-	case MeanDelay:
-		return c.DelaySeconds.Mean()
-	case TailDelay:
-		return c.DelaySeconds.InverseSurvival(t.tail())
-	}
-	return c.Loss
-}
-
 // strain returns how much a path uses of what a limit leaves after propagation.
 func (path *path) strain(m Measure, value, limit float64) float64 {
 	if m == Loss {

@@ -103,8 +103,7 @@ func (p *problem) newRouter(ctx context.Context, links []network.Link) (*router,
 	anyATM := slices.ContainsFunc(links, func(l network.Link) bool { return l.ATM })
 	for i, c := range p.Network.Circuits {
 		route := p.given[i]
-		lo, hi := c.PacketBytes.Bounds()
-		r.demands[i] = demand{source: r.from[route[0]], goal: r.to[route[len(route)-1]], bitRate: c.BitRate(), cells: anyATM && lo == network.CellBytes && hi == lo}
+		r.demands[i] = demand{source: r.from[route[0]], goal: r.to[route[len(route)-1]], bitRate: c.BitRate(), cells: anyATM && sendsCells(c)}
 		if p.Routing == LeastDelay {
 			var err error
 			if r.demands[i].flow, err = flowOf(c); err != nil {
@@ -116,6 +115,13 @@ func (p *problem) newRouter(ctx context.Context, links []network.Link) (*router,
 		}
 	}
 	return r, nil
+}
+
+// sendsCells reports whether package network lets a valid circuit cross an ATM link.
+func sendsCells(c network.Circuit) bool {
+	link := network.ATMLink("in", "out", network.OC3CellRate, 0)
+	c.From, c.To, c.Route = "", "", []string{link.Label()}
+	return network.Network{Links: []network.Link{link}, Circuits: []network.Circuit{c}}.Validate() == nil
 }
 
 // usable reports whether a demand may take a link, if it is not cut.

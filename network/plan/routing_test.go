@@ -179,10 +179,26 @@ func TestOnlyCellsAreReroutedOverATM(t *testing.T) {
 	n.Links[2].ATM, n.Circuits[1].PacketBytes = true, teletraffic.Constant(network.CellBytes)
 	n.Circuits[1].Route = []string{"A-B"}
 	for _, rule := range []Routing{LeastWeight, EqualCost, LeastDelay} {
-		res := answer(t, Audit{Design: Design{Network: n, Routing: rule}, Cuts: []int{0}})
+		res := answer(t, Audit{Design: Design{Network: n, Routing: rule}, CutSpans: []int{0}})
 		if !slices.Equal(res.Disconnected, []int{0}) || !slices.Equal(res.Rerouted, []int{1}) || !slices.Equal(res.Origins, []int{1}) {
 			t.Errorf("%q: disconnected %v, rerouted %v, origins %v", rule, res.Disconnected, res.Rerouted, res.Origins)
 		}
+	}
+}
+
+func TestATraceOfCellsIsRoutedOverATM(t *testing.T) {
+	n := network.Network{Links: duplexLinks(1e7, "AB", "AC", "CB")}
+	n.Links[2].ATM = true
+	for _, trace := range []network.Traffic{
+		network.PacketTrace{TimeSeconds: []float64{0, 1}, PacketBytes: []float64{53, 54}},
+		network.PacketTrace{TimeSeconds: []float64{0, 1}, PacketBytes: []float64{53, 53}},
+		network.FrameTrace{FrameBytes: []float64{530, 106}, FramesPerSecond: 25, MaxPacketBytes: 53},
+	} {
+		n.Circuits = append(n.Circuits, network.Circuit{From: "A", To: "B", Traffic: trace})
+	}
+	res := answer(t, Audit{Design: Design{Network: n}, CutSpans: []int{0}})
+	if !slices.Equal(res.Disconnected, []int{0}) || !slices.Equal(res.Rerouted, []int{1, 2}) {
+		t.Errorf("disconnected %v, rerouted %v", res.Disconnected, res.Rerouted)
 	}
 }
 

@@ -67,7 +67,7 @@ func (b Buffers) trimGiven(ctx context.Context, s *search, full *problem, unmet 
 	for _, d := range s.dials {
 		link := full.Network.Links[d.links[0]]
 		given := float64(link.BufferPackets)
-		if d.most = maxBufferPackets; b.Bytes {
+		if d.most = maxBufferPackets; b.InBytes {
 			given, d.most = link.BufferBytes, maxBufferBytes
 		}
 		d.chosen = d.buy(cmp.Or(given, veryLong*d.chosen.size))

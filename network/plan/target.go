@@ -3,6 +3,7 @@ package plan
 import (
 	"cmp"
 	"fmt"
+	"strings"
 
 	"github.com/teletraffic/teletraffic/internal/check"
 	"github.com/teletraffic/teletraffic/internal/infjson"
@@ -51,9 +52,9 @@ type Measure string
 
 const (
 	// MeanDelay is limited by [Target.MeanDelaySeconds].
-	MeanDelay Measure = "mean delay"
+	MeanDelay Measure = "mean-delay"
 	// TailDelay is limited by [Target.TailDelaySeconds].
-	TailDelay Measure = "tail delay"
+	TailDelay Measure = "tail-delay"
 	// Loss is limited by [Target.Loss].
 	Loss Measure = "loss"
 	// Load is that of the busiest link or switch on the route. It is reported for
@@ -80,11 +81,11 @@ type Miss struct {
 
 // String says on one line what is missed.
 func (m Miss) String() string {
-	unit := ""
+	measure, unit := strings.ReplaceAll(string(m.Measure), "-", " "), ""
 	if m.Measure == MeanDelay || m.Measure == TailDelay {
 		unit = " s"
 	}
-	return fmt.Sprintf("%s: %s is %.4g%s, limit %.4g%s", check.Place("Circuits", m.Circuit, m.Name), m.Measure, m.Value, unit, m.Limit, unit)
+	return fmt.Sprintf("%s: %s is %.4g%s, limit %.4g%s", check.Place("Circuits", m.Circuit, m.Name), measure, m.Value, unit, m.Limit, unit)
 }
 
 // MarshalJSON writes an infinite Value as the string "+Inf".
@@ -96,4 +97,29 @@ func (t Target) met(c network.CircuitResult) bool {
 		(t.MeanDelaySeconds == 0 || c.DelaySeconds.Mean() <= t.MeanDelaySeconds) &&
 		(t.Loss == 0 || c.Loss <= t.Loss) &&
 		(t.TailDelaySeconds == 0 || c.DelaySeconds.Survival(t.TailDelaySeconds) <= t.tail())
+}
+
+// limited lists the measures that a Target has a field for.
+var limited = [...]Measure{MeanDelay, TailDelay, Loss}
+
+// limit returns the target's limit on a measure, or 0 if it has none.
+func (t Target) limit(m Measure) float64 {
+	switch m {
+	case MeanDelay:
+		return t.MeanDelaySeconds
+	case TailDelay:
+		return t.TailDelaySeconds
+	}
+	return t.Loss
+}
+
+// value returns what a circuit gets of a measure.
+func (t Target) value(m Measure, c *network.CircuitResult) float64 {
+	switch m {
+	case MeanDelay:
+		return c.DelaySeconds.Mean()
+	case TailDelay:
+		return c.DelaySeconds.InverseSurvival(t.tail())
+	}
+	return c.Loss
 }
