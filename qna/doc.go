@@ -3,11 +3,11 @@
 // to end.
 //
 // Describe the nodes of a [Network], each with its servers and service time,
-// and how customers move: at random, by [Arc] or by matrix, or along a fixed
-// [Flow]. Arrivals may be regular, Poisson, irregular or in [Bursts]. The
-// [Result] has each node's load and each node's and route's mean, variance and
-// percentiles. Any consistent units will do. A network of 100,000 nodes takes
-// seconds.
+// and how customers move: at random, by [Arc] or by matrix, or along the fixed
+// route of a [Flow]. Arrivals may be regular, Poisson, irregular or in [Bursts].
+// The [Result] has each node's load, and the mean, variance and percentiles of
+// the time at each node and along each route. Any consistent units will do. An
+// overloaded node is an error unless [Network.AllowOverload] is set.
 //
 // For work by hand there are [SingleQueue], [Merge], [Split] and [Departures],
 // and [ErlangB] and [ErlangC] with their inverses.
