@@ -93,13 +93,21 @@ func (a *answers) measured(m plan.Miss) string {
 
 func (a *answers) linkName(j int) string { return a.design.Network.Links[j].Label() }
 
+// culprit names the link or the switch that is most to blame for a miss.
+func (a *answers) culprit(m plan.Miss) string {
+	if m.Switch != "" {
+		return "switch " + m.Switch
+	}
+	return a.linkName(m.Link)
+}
+
 func (a *answers) circuitName(m plan.Miss) string {
 	c := a.design.Network.Circuits[m.Circuit]
 	return withEnds(m.Name, c.From, c.To)
 }
 
 func (a *answers) describe(m plan.Miss) string {
-	return fmt.Sprintf("%s: %s, mostly at %s", a.circuitName(m), a.measured(m), a.linkName(m.Link))
+	return fmt.Sprintf("%s: %s, mostly at %s", a.circuitName(m), a.measured(m), a.culprit(m))
 }
 
 func (a *answers) reportSpeeds(w io.Writer) {
@@ -183,10 +191,10 @@ func (a *answers) reportHeadroom(w io.Writer) {
 		verb = "must shrink"
 	}
 	fmt.Fprintf(w, "  Traffic %s to %s times today's. Past that ", verb, rounded(a.growth.Factor, ""))
-	if link := printable(a.linkName(first.Link)); first.Measure == plan.Load {
-		fmt.Fprintf(w, "%s is overloaded.\n", link)
+	if place := printable(a.culprit(first)); first.Measure == plan.Load {
+		fmt.Fprintf(w, "%s is overloaded.\n", place)
 	} else {
-		fmt.Fprintf(w, "%s misses its target, mostly at %s.\n", printable(a.circuitName(first)), link)
+		fmt.Fprintf(w, "%s misses its target, mostly at %s.\n", printable(a.circuitName(first)), place)
 	}
 }
 

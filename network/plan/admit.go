@@ -205,5 +205,8 @@ func (r *AdmissionResult) reason() string {
 	default:
 		why = "an existing circuit would miss its target: " + r.Obstacle.String()
 	}
+	if r.Obstacle.Switch != "" {
+		why += fmt.Sprintf(", mostly in the switch %q", r.Obstacle.Switch)
+	}
 	return check.Place("Links", r.Link, r.Solution.Links[r.Link].Name) + " refuses, as " + why
 }

@@ -149,7 +149,8 @@ func (b Buffers) newSearch(ctx context.Context, p *problem, whole *layout) (*sea
 	}
 	for i, path := range whole.paths {
 		if limit, c := p.limitsOn(path).Loss, &unlimited.Circuits[i]; limit > 0 && c.Loss >= limit {
-			miss := Miss{Circuit: path.origin, Name: c.Name, Measure: Loss, Value: c.Loss, Limit: limit, Link: worstHop(Loss, c)}
+			miss := Miss{Circuit: path.origin, Name: c.Name, Measure: Loss, Value: c.Loss, Limit: limit}
+			miss.Link, miss.Switch = p.worstHop(Loss, c)
 			return nil, p.unmet(whole, miss, Bottleneck)
 		}
 	}

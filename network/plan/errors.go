@@ -44,6 +44,9 @@ func (e *UnmetError) Error() string {
 		when = "with " + check.Place("Spans", e.CutSpan, e.cut) + " cut, "
 	}
 	link := check.Place("Links", e.Miss.Link, e.link)
+	if e.Miss.Switch != "" {
+		link = fmt.Sprintf("the switch %q before %s", e.Miss.Switch, link)
+	}
 	why := fmt.Sprintf("the bottleneck is at %s, and this plan cannot ease it further", link)
 	switch e.Cause {
 	case Propagation:

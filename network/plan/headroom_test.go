@@ -55,3 +55,20 @@ func TestNoHeadroomAtAnyTraffic(t *testing.T) {
 	d.Network.Links[0].PropagationSeconds = 0.006
 	checkUnmet(t, Headroom{Design: d}, Propagation, MeanDelay, "propagation")
 }
+
+// The processor takes 500 frames of 1000 bytes a second, which is 4 Mbit/s.
+func TestHeadroomTellsASwitchFromTheLinkAfterIt(t *testing.T) {
+	for bitRate, want := range map[float64]string{1e7: "B", 2e6: ""} {
+		n := network.Network{
+			Nodes: []network.Node{{Name: "A"}, {Name: "B", Switch: &network.Switch{InputSeconds: 0.002, BusBitRate: 1e8}}, {Name: "C"}},
+			Links: duplexLinks(1e8, "AB", "BC"), Circuits: []network.Circuit{markovCircuit("AC", 1e6)},
+		}
+		n.Links[2].BitRate = bitRate
+		for _, target := range []Target{{}, {MeanDelaySeconds: 0.05}} {
+			res := answer(t, Headroom{Design: Design{Network: n, Target: target}})
+			if res.First.Link != 2 || res.First.Switch != want || res.Factor > min(4, bitRate/1e6) {
+				t.Errorf("%g bit/s, %+v: growth by %g ends at link %d, switch %q", bitRate, target, res.Factor, res.First.Link, res.First.Switch)
+			}
+		}
+	}
+}

@@ -96,12 +96,15 @@ func (p *problem) miss(l *layout, res *network.Result, i int) Miss {
 	if swamped(t, res, i) {
 		miss.Measure = Load
 		for _, h := range c.Hops {
-			load := res.Links[h.Link].Load
+			load, node := res.Links[h.Link].Load, ""
 			if math.IsInf(h.Switch.Seconds(), 1) {
-				load = max(load, 1, switchLoad(res, p.Network.Links[h.Link].From))
+				from := p.Network.Links[h.Link].From
+				if inside := max(1, switchLoad(res, from)); inside > load {
+					load, node = inside, from
+				}
 			}
 			if load > miss.Value {
-				miss.Value, miss.Link = load, h.Link
+				miss.Value, miss.Link, miss.Switch = load, h.Link, node
 			}
 		}
 		return miss
@@ -113,13 +116,19 @@ func (p *problem) miss(l *layout, res *network.Result, i int) Miss {
 			}
 		}
 	}
-	miss.Link = worstHop(miss.Measure, c)
+	miss.Link, miss.Switch = p.worstHop(miss.Measure, c)
 	return miss
 }
 
-// worstHop returns the link that adds most to a circuit's measure.
-func worstHop(m Measure, c *network.CircuitResult) int {
-	return slices.MaxFunc(c.Hops, func(a, b network.Hop) int { return cmp.Compare(blame(m, &a), blame(m, &b)) }).Link
+// worstHop returns the link that adds most to a circuit's measure, and the name of
+// the switch before it if most of that is the switch's part.
+func (p *problem) worstHop(m Measure, c *network.CircuitResult) (link int, node string) {
+	h := slices.MaxFunc(c.Hops, func(a, b network.Hop) int { return cmp.Compare(blame(m, &a), blame(m, &b)) })
+	// A switch loses nothing unless it is overloaded.
+	if inside := h.Switch.Seconds(); math.IsInf(inside, 1) || m != Loss && inside > h.WaitSeconds+h.SendingSeconds {
+		node = p.Network.Links[h.Link].From
+	}
+	return h.Link, node
 }
 
 func switchLoad(res *network.Result, node string) float64 {

@@ -294,9 +294,10 @@ func TestSpeedsAroundASwitch(t *testing.T) {
 		t.Errorf("the switch takes %g s, want at least 0.002", inside)
 	}
 	d.Target.MeanDelaySeconds = 0.001
-	checkUnmet(t, Speeds{Design: d}, Bottleneck, MeanDelay, `"B-C"`)
+	checkUnmet(t, Speeds{Design: d}, Bottleneck, MeanDelay, `the switch "B" before Links[2] "B-C"`)
 	d.Network.Circuits[0].Traffic = network.Poisson{BitRate: 8e6}
 	checkUnmet(t, Speeds{Design: d}, Bottleneck, Load, "load is 2,")
+	checkUnmet(t, Speeds{Design: d}, Bottleneck, Load, `the switch "B"`)
 }
 
 // Whole sources leave some links of equal cost unused, and so unbuilt. That must

@@ -77,6 +77,9 @@ type Miss struct {
 	// Link is an index into the network's Links: the hop that adds most to
 	// Value, propagation aside.
 	Link int
+	// Switch names the node before Link if its [network.Switch] is more to blame
+	// than the link itself, and is otherwise empty.
+	Switch string
 }
 
 // String says on one line what is missed.
