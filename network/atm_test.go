@@ -102,6 +102,9 @@ func TestATMConstructorsOnWildInput(t *testing.T) {
 			continue
 		}
 		made++
+		if cells, err := cellsOf(2, traffic).CellTraffic(); err != nil || !(cells.PeakRate() >= 0) {
+			t.Errorf("trial %d, %+v: CellTraffic has a peak of %g, %v", trial, traffic, cells.PeakRate(), err)
+		}
 		res, err := oneATMLink(1000, 50, cellsOf(2, traffic)).Solve(t.Context())
 		if err != nil || !(res.Circuits[0].Loss >= 0 && res.Circuits[0].Loss <= 1) {
 			t.Errorf("trial %d, %+v: got %+v, %v", trial, traffic, res.Circuits, err)

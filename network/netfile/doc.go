@@ -22,4 +22,11 @@
 // Time and memory grow in proportion to the size of a file, up to the limits
 // [MaxFileBytes], [MaxItems] and [MaxDepth]. The file docs/formats.md describes
 // every format.
+//
+// # Sources and evidence
+//
+// SNDlib's formats are those of Orlowski, Wessäly, Pióro and Tomaszewski, and the
+// Topology Zoo is that of Knight, Nguyen, Falkner, Bowden and Roughan. The readers
+// are checked against the counts of published files from both, and each has a fuzz
+// target. A network that is built in Go needs nothing from this package.
 package netfile

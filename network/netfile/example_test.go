@@ -67,6 +67,22 @@ func ExampleReadFrameTrace() {
 	// Output: 20 Mbit/s
 }
 
+// Which hour of a day's traffic is the busiest?
+func ExampleReadMatrices() {
+	day := strings.NewReader("time,from,to,Mbit/s\n09:00,Paris,Lyon,4\n09:00,Lyon,Paris,3\n10:00,Paris,Lyon,6\n10:00,Lyon,Paris,2.5\n")
+	series, err := netfile.ReadMatrices(day, netfile.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, matrix := range series {
+		fmt.Println(matrix.Name, netfile.FormatBitRate(matrix.BitRate()))
+	}
+	// Output:
+	// 09:00 7 Mbit/s
+	// 10:00 8.5 Mbit/s
+}
+
+// How is a network that was built in Go saved, to be edited by hand?
 func ExampleWriteJSON() {
 	err := netfile.WriteJSON(os.Stdout, network.Network{
 		Links:    []network.Link{{From: "A", To: "B", BitRate: 155e6, PropagationSeconds: 0.002}},
