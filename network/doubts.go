@@ -12,6 +12,9 @@ import (
 // leastRelaxations is how many times over a trace should let a queue forget its state.
 const leastRelaxations = 20
 
+// noticeableLoss is the loss above which a buffer is taken to shape a trace's delay.
+const noticeableLoss = 1e-6
+
 // spitzerWarnings says where the default method deserves doubt.
 func (n Network) spitzerWarnings(model reduced, solution spitzer.Solution) (warnings []teletraffic.Warning) {
 	for j := range n.Links {
@@ -34,6 +37,9 @@ func (n Network) spitzerWarnings(model reduced, solution spitzer.Solution) (warn
 				warn(teletraffic.WarnShortSample, fmt.Sprintf(
 					"its trace lasts %.3g s, too short for a queue at %q that takes about %.3g s to forget its state; the real traffic may wait far longer",
 					trace.Period(), n.Links[slowest].Label(), memory))
+			}
+			if state := solution.Flows[i]; !state.Unbounded && state.Loss > noticeableLoss {
+				warn(teletraffic.WarnWeakMethod, "its trace overflows a buffer: loss may be many times too high, and percentiles 40% too low, so simulate")
 			}
 		}
 		if renewal, is := n.Circuits[i].Traffic.(Renewal); is && flow.Rate > 0 && !fitsTwoMoments(renewal.GapSeconds) {

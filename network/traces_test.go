@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/network"
 	"github.com/teletraffic/teletraffic/network/netfile"
 )
@@ -150,4 +151,17 @@ func TestPublishedTraces(t *testing.T) {
 		errors = append(errors, traceErrors(t, trace)...)
 	}
 	checkTraceErrors(t, errors)
+}
+
+func TestATraceThatOverflowsABufferIsWarnedOf(t *testing.T) {
+	clumps := network.FrameTrace{FrameBytes: slices.Repeat([]float64{15e3, 3e3}, 500), FramesPerSecond: 25, Unpaced: true}
+	for buffer, overflows := range map[int]bool{0: false, 5: true, 10_000: false} {
+		res := solved(t, network.Network{
+			Links:    []network.Link{{From: "A", To: "B", BitRate: 1e7, BufferPackets: buffer}},
+			Circuits: []network.Circuit{{From: "A", To: "B", Traffic: clumps}},
+		})
+		if hasWarning(res, teletraffic.WarnWeakMethod, "its trace overflows") != overflows {
+			t.Errorf("%d places: loss %g, warnings %v", buffer, res.Circuits[0].Loss, res.Warnings)
+		}
+	}
 }
