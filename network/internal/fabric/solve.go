@@ -31,8 +31,10 @@ type analysis struct {
 	*layout
 	// links has the links alone, and whatever is overloaded.
 	links solved
-	// bits has the processors and the shared buses too.
-	bits solved
+	// bits has the processors and the shared buses too. ideal has the same
+	// stages infinitely fast, which isolates the effect of their speeds: the solver
+	// does not see through fast stages exactly, so links would not serve for that.
+	bits, ideal solved
 	// frames has every stage, and counts frames.
 	frames solved
 	// waits holds, by flow and place, the waits in switches.
@@ -70,7 +72,7 @@ func (m Model) Solve(ctx context.Context, frames []spitzer.Flow) (Solution, erro
 
 func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err error) {
 	if a.links, err = a.solveLinks(ctx); err != nil || len(a.rings) == 0 {
-		a.bits = a.links
+		a.bits, a.ideal = a.links, a.links
 		return err
 	}
 	for i := range a.rings {
@@ -83,9 +85,17 @@ func (a *analysis) solveViews(ctx context.Context, frames []spitzer.Flow) (err e
 		return err
 	}
 	inBits := func(s *stage) bool { return s.kind != turn && a.serves(s) || s.overloaded() }
-	bits := a.newView(a.Flows, inBits)
+	bits, ideal := a.newView(a.Flows, inBits), a.newView(a.Flows, inBits)
 	bits.inside(func(s *stage, link *spitzer.Link) { link.BitRate = a.speed(s, true, dispersion) })
+	ideal.inside(func(s *stage, link *spitzer.Link) {
+		if link.BitRate = fastest; s.overloaded() {
+			link.BitRate = a.speed(s, true, dispersion)
+		}
+	})
 	if a.bits, err = bits.solveAtLoads(ctx, true); err != nil {
+		return err
+	}
+	if a.ideal, err = ideal.solveAtLoads(ctx, true); err != nil {
 		return err
 	}
 	a.frames, err = a.frameView(frames, dispersion).solveAtLoads(ctx, false)
@@ -141,7 +151,7 @@ func (a *analysis) relieveLinks(out *Solution) {
 		link := &out.Links[j]
 		var sent, relieved float64
 		for _, v := range a.stages[j].visits {
-			hop, unrelieved := &out.Flows[v.flow].Hops[v.hop], a.links.hop(v).Wait
+			hop, unrelieved := &out.Flows[v.flow].Hops[v.hop], a.ideal.hop(v).Wait
 			rate := v.rate * (1 - a.links.hop(v).Loss)
 			sent += rate
 			if relief := unrelieved - a.bits.hop(v).Wait; relief > 0 && finite(unrelieved+hop.Wait) {
@@ -157,11 +167,11 @@ func (a *analysis) relieveLinks(out *Solution) {
 	}
 }
 
-// sheltered lists the links that lose far less in the view by bits than alone.
+// sheltered lists the links that lose far less in the view by bits than in the ideal one.
 func (a *analysis) sheltered() (links []int) {
 	const share = 2.0 / 3
 	for j := range a.Links {
-		if a.bits.solution.Links[j].Loss < share*a.links.solution.Links[j].Loss {
+		if a.bits.solution.Links[j].Loss < share*a.ideal.solution.Links[j].Loss {
 			links = append(links, j)
 		}
 	}
