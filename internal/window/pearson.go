@@ -26,8 +26,8 @@ func overshoot(k Cumulants, margin float64) Moments {
 	// The law's density f satisfies (kernel f)' = -z f, for the quadratic
 	// kernel(z) = 1 - bend + tilt z + bend z^2. Each moment then follows from
 	// the two before it.
-	var tail, edge, bend float64 // P(Z > z) and kernel(z) f(z)
-	tilt := skew / 2
+	var tail, edge float64 // P(Z > z) and kernel(z) f(z)
+	var bend, tilt float64
 	if light := 1.5*skew*skew - kurtosis; light > 0 && 3*(kurtosis-skew*skew+2) < maxBetaShape*light {
 		shape := max(3*(kurtosis-skew*skew+2)/light, 1e-3)
 		bend, tilt = -1/shape, skew*(shape+2)/(2*shape)
