@@ -1,5 +1,5 @@
 // Package sim measures the delay, jitter and loss of every circuit of a
-// [network.Network] by simulating it packet by packet.
+// network by simulating it packet by packet.
 //
 // It reports what [network.Network.Solve] does, under the same names, and gives
 // each figure a 95% confidence interval. It shares the description of the
