@@ -119,7 +119,7 @@ func (n Network) applyCellLoss(model reduced, cells cellloss.Model, res *Result)
 			state.CarriedBitRate = max(0, state.CarriedBitRate+t.forwarded)
 			continue
 		}
-		state.Load, state.CarriedBitRate = cellBits*t.arrived/l.BitRate, cellBits*t.sent
+		state.Load, state.CarriedBitRate = cellBits*t.arrived/l.BitRate, min(cellBits*t.sent, l.BitRate)
 		if l.limited() {
 			state.Overloaded = spitzer.Saturates(cellBits*t.arrived, l.BitRate)
 			if t.sent > 0 {

@@ -227,3 +227,20 @@ func TestFibreSeconds(t *testing.T) {
 	// From the equator to the pole is a quarter of 40,030 km.
 	wantWithin(t, "seconds", network.Position{Longitude: 30}.FibreSeconds(network.Position{Latitude: 90}), 10_007.5e3/2e8, 1e-5)
 }
+
+func TestFloodedLinksStayWithinTheirSpeed(t *testing.T) {
+	cell := teletraffic.Constant(network.CellBytes)
+	for _, flood := range []network.Traffic{
+		network.Poisson{BitRate: 1e18},
+		network.MMPP{BitRates: [2]float64{2e6, 1e12}, StaySeconds: [2]float64{2, 0.05}},
+	} {
+		for _, atm := range []bool{false, true} {
+			n := oneLink(network.Link{BitRate: 1e7, BufferPackets: 100, ATM: atm}, network.Circuit{Traffic: flood, PacketBytes: cell}, poissonAt(0.5, cell))
+			res := solved(t, n)
+			checkSound(t, n, res)
+			if delay := res.Circuits[0].DelaySeconds.Mean(); !(delay < 101*8*network.CellBytes/1e7) {
+				t.Errorf("%T: the cells that get through take %g s", flood, delay)
+			}
+		}
+	}
+}

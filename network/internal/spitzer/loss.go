@@ -167,7 +167,8 @@ func (s *solver) dropPackets(w *workspace, q *queue, step float64) (change float
 		for l, bits := range lengths {
 			dropped := 1.0
 			if q.fits(bits) {
-				dropped = -math.Expm1(-intensity * exposures[l])
+				// Rounding must not lose every packet, or their delay would be undefined.
+				dropped = min(-math.Expm1(-intensity*exposures[l]), 1-0x1p-50)
 			}
 			change = max(change, math.Abs(dropped-v.dropped[l]))
 			v.dropped[l] = (1-step)*v.dropped[l] + step*dropped
