@@ -42,7 +42,17 @@ func Samples(values []float64) Dist {
 	if d, bad := checkList("Samples values", values); bad {
 		return d
 	}
-	return Dist{law: newTable(values, slices.Repeat([]float64{1}, len(values)))}
+	// A trace has millions of values but few that differ, which a plain sort finds quickly.
+	sorted := slices.Clone(values)
+	slices.Sort(sorted)
+	var distinct, counts []float64
+	for i, x := range sorted {
+		if i == 0 || x != sorted[i-1] {
+			distinct, counts = append(distinct, x), append(counts, 0)
+		}
+		counts[len(counts)-1]++
+	}
+	return Dist{law: newTable(distinct, counts)}
 }
 
 func checkList(name string, list []float64) (d Dist, bad bool) {

@@ -7,13 +7,13 @@ import (
 	"math"
 	"reflect"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
 	fp "github.com/teletraffic/teletraffic/fokkerplanck"
+	"github.com/teletraffic/teletraffic/internal/check/checktest"
 )
 
 // models holds a valid model of every kind.
@@ -88,33 +88,20 @@ func TestCallsNeitherChangeNorKeepTheirInput(t *testing.T) {
 	}
 }
 
-// countdown is a context that is cancelled once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 func TestCancellationAtAnyPoint(t *testing.T) {
 	// Work in progress on other goroutines may still ask once or twice.
 	const mostLateChecks = 32
 	for name, call := range calls {
-		whole := &countdown{Context: t.Context()}
-		whole.left.Store(math.MaxInt64)
+		whole := &checktest.Countdown{Context: t.Context()}
+		whole.Left.Store(math.MaxInt64)
 		_, err := call(whole, newModels())
 		must(t, err)
-		checks := math.MaxInt64 - whole.left.Load()
+		checks := math.MaxInt64 - whole.Left.Load()
 		for _, allowed := range []int64{0, checks / 5, checks / 2} {
-			ctx := &countdown{Context: t.Context()}
-			ctx.left.Store(allowed)
-			if _, err := call(ctx, newModels()); !errors.Is(err, context.Canceled) || -ctx.left.Load() > mostLateChecks {
-				t.Errorf("%s, cancelled at check %d of %d, gave %v after %d more", name, allowed, checks, err, -ctx.left.Load())
+			ctx := &checktest.Countdown{Context: t.Context()}
+			ctx.Left.Store(allowed)
+			if _, err := call(ctx, newModels()); !errors.Is(err, context.Canceled) || -ctx.Left.Load() > mostLateChecks {
+				t.Errorf("%s, cancelled at check %d of %d, gave %v after %d more", name, allowed, checks, err, -ctx.Left.Load())
 			}
 		}
 	}

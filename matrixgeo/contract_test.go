@@ -8,12 +8,12 @@ import (
 	"math/rand/v2"
 	"reflect"
 	"slices"
-	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/teletraffic/teletraffic"
+	"github.com/teletraffic/teletraffic/internal/check/checktest"
 )
 
 // inputs holds a valid argument of every kind that a call could change or keep.
@@ -129,19 +129,6 @@ func TestCallsNeitherChangeNorKeepTheirInput(t *testing.T) {
 	}
 }
 
-// countdown is a context that is cancelled once it has been asked so many times.
-type countdown struct {
-	context.Context
-	left atomic.Int64
-}
-
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
-		return context.Canceled
-	}
-	return nil
-}
-
 // A cancelled product leaves rubbish behind it, which must neither reach a
 // result nor keep a loop going.
 func TestCancellationAtAnyPoint(t *testing.T) {
@@ -150,15 +137,15 @@ func TestCancellationAtAnyPoint(t *testing.T) {
 	for _, method := range []Method{Fluid, Rikli, MMPP} {
 		in := newInputs(0, method)
 		for _, name := range slices.Sorted(maps.Keys(cancellable)) {
-			ctx := &countdown{Context: context.Background()}
-			ctx.left.Store(plenty)
+			ctx := &checktest.Countdown{Context: context.Background()}
+			ctx.Left.Store(plenty)
 			must(cancellable[name](ctx, in))
-			looks := plenty - ctx.left.Load()
+			looks := plenty - ctx.Left.Load()
 			for round := range 10 {
 				at := r.Int64N(looks) * int64(min(round, 1))
-				ctx.left.Store(at)
+				ctx.Left.Store(at)
 				_, err := cancellable[name](ctx, in)
-				if after := -ctx.left.Load(); after > 0 && !errors.Is(err, context.Canceled) || after > mostLooksAfter {
+				if after := -ctx.Left.Load(); after > 0 && !errors.Is(err, context.Canceled) || after > mostLooksAfter {
 					t.Errorf("%s, %s: cancelled at look %d of %d, it took %d more and gave %v", name, method, at, looks, after, err)
 				}
 			}

@@ -11,14 +11,15 @@ import (
 	"github.com/teletraffic/teletraffic"
 )
 
-// countdown is a context that is cancelled after a number of looks at Err.
-type countdown struct {
+// Countdown is a context that is cancelled once Err has been called Left times.
+type Countdown struct {
 	context.Context
-	left atomic.Int64
+	Left atomic.Int64
 }
 
-func (c *countdown) Err() error {
-	if c.left.Add(-1) < 0 {
+// Err implements [context.Context].
+func (c *Countdown) Err() error {
+	if c.Left.Add(-1) < 0 {
 		return context.Canceled
 	}
 	return nil
@@ -30,10 +31,10 @@ func (c *countdown) Err() error {
 func Cancels(t *testing.T, looks int64, work func(context.Context) error) {
 	t.Helper()
 	run := func(allowed int64) (used int64, err error) {
-		ctx := &countdown{Context: t.Context()}
-		ctx.left.Store(allowed)
+		ctx := &Countdown{Context: t.Context()}
+		ctx.Left.Store(allowed)
 		err = work(ctx)
-		return allowed - ctx.left.Load(), err
+		return allowed - ctx.Left.Load(), err
 	}
 	total, err := run(math.MaxInt32)
 	if err != nil || total < looks {
