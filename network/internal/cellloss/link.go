@@ -17,9 +17,9 @@ func (s *solver) stream(v visit) stream {
 	return st
 }
 
-// solveLink takes the streams as their sources send them. It then allows for the two
-// things that earlier links do: they bunch cells, and they cap the rate.
-func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
+// solveLink returns the loss of each visit. It takes the streams as their sources send
+// them, and then allows for what earlier links do: they bunch cells, and cap the rate.
+func (s *solver) solveLink(ctx context.Context, j int) ([]float64, Outcome, error) {
 	streams := make([]stream, len(s.visits[j]))
 	for i, v := range s.visits[j] {
 		streams[i] = s.stream(v)
@@ -33,12 +33,9 @@ func (s *solver) solveLink(ctx context.Context, j int) (Outcome, error) {
 		err = s.capByFeeders(ctx, j, q, streams, losses)
 	}
 	if err != nil {
-		return Outcome{}, err
+		return nil, Outcome{}, err
 	}
-	for i, v := range s.visits[j] {
-		s.hop(v).Loss = losses[i]
-	}
-	return Outcome{l.approximate, l.warnings}, nil
+	return losses, Outcome{l.approximate, l.warnings}, nil
 }
 
 // capByFeeders lowers the losses to what they would be if each link of cells that feeds

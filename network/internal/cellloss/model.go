@@ -101,14 +101,21 @@ func (m Model) Solve(ctx context.Context) ([]Outcome, error) {
 			s.shedRemainder()
 			return outcomes, nil
 		}
+		losses := make([][]float64, len(stale))
 		err := parallel.For(ctx, len(stale), func(i int) (err error) {
 			j := stale[i]
 			solvedFor[j] = s.rates(j)
-			outcomes[j], err = s.solveLink(ctx, j)
+			losses[i], outcomes[j], err = s.solveLink(ctx, j)
 			return err
 		})
 		if err != nil {
 			return nil, err
+		}
+		// Only now, since each link reads the hops before it.
+		for i, j := range stale {
+			for k, v := range s.visits[j] {
+				s.hop(v).Loss = losses[i][k]
+			}
 		}
 		// Overloaded links in a ring would swing for ever without damping.
 		s.thin(min(1, 4/float64(sweep+1)+0.2))
