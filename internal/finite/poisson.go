@@ -4,7 +4,8 @@ package finite
 
 import (
 	"math"
-	"slices"
+
+	"github.com/teletraffic/teletraffic/internal/poisson"
 )
 
 // Poisson is a Poisson stream of packets at one server.
@@ -82,15 +83,19 @@ type Blocking struct {
 // being sent, and the one that holds one more. It follows the chain of the
 // packets left behind by departures, and takes time in places squared.
 func (p Poisson) Blocking(places int) (at, oneMore Blocking) {
-	none, tail, excess := p.arrivalsPerSending(places + 1)
+	arrivals := poisson.NewMixture(places) // during one sending
+	for i, length := range p.Lengths {
+		arrivals.Add(p.Load*length, p.Shares[i])
+	}
+	none, over, excess := arrivals.Tails()
 	// left[j] is in proportion to the chance of leaving j packets behind. The
 	// chain falls by one at most, so it crosses each level as often up as down.
 	left := make([]float64, places+1)
 	left[0] = 1
 	for j := 1; j <= places; j++ {
-		up := left[0] * tail[j]
+		up := left[0] * over[j-1]
 		for i := 1; i < j; i++ {
-			up += left[i] * tail[j-i+1]
+			up += left[i] * over[j-i]
 		}
 		if left[j] = up / none; left[j] > 1e100 {
 			for i := range j + 1 {
@@ -114,33 +119,4 @@ func (p Poisson) blocking(left, excess []float64) Blocking {
 		Loss: lost / (total + lost), Idle: left[0] / (left[0] + p.Load*total),
 		Wait: (queued + float64(places-1)*lost) / (p.Load * total),
 	}
-}
-
-// arrivalsPerSending describes the number A of arrivals during one sending:
-// P(A = 0), and for k up to n, P(A >= k) and E[max(A - k, 0)].
-func (p Poisson) arrivalsPerSending(n int) (none float64, tail, excess []float64) {
-	tail, excess = make([]float64, n+2), make([]float64, n+2)
-	for i, length := range p.Lengths {
-		// A longer sending than this fills any buffer that is solved here.
-		mean := min(p.Load*length, 600)
-		excess[n+1] += p.Shares[i] * (p.Load*length - mean)
-		term := p.Shares[i] * math.Exp(-mean)
-		none += term
-		for k := 1; term > 0; k++ {
-			term *= mean / float64(k)
-			tail[min(k, n+1)] += term
-			if k > n+1 {
-				excess[n+1] += float64(k-n-1) * term
-				if float64(k) > mean && term < 1e-17*tail[n+1] {
-					break
-				}
-			}
-		}
-	}
-	// Summed from the far end, so that small tails keep their digits.
-	for k := range slices.Backward(tail[:n+1]) {
-		excess[k] = excess[k+1] + tail[k+1]
-		tail[k] += tail[k+1]
-	}
-	return none, tail, excess
 }
