@@ -33,16 +33,7 @@ type buffer struct {
 }
 
 // capacityBits returns about how much a full buffer holds.
-func (q *queue) capacityBits() float64 {
-	bits := math.Inf(1)
-	if q.BufferBits > 0 {
-		bits = q.BufferBits
-	}
-	if q.BufferPackets > 0 {
-		bits = min(bits, float64(q.BufferPackets)*q.offered[0]/q.arrivals)
-	}
-	return bits
-}
+func (q *queue) capacityBits() float64 { return q.holds(q.offered[0] / q.arrivals) }
 
 // gathering returns about what share of a link's places the short packets can
 // fill that gather behind a long one, or 0 if places are not counted.

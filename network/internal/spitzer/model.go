@@ -7,6 +7,8 @@
 package spitzer
 
 import (
+	"math"
+
 	"github.com/teletraffic/teletraffic"
 	"github.com/teletraffic/teletraffic/internal/window"
 	"github.com/teletraffic/teletraffic/network/internal/waitlaw"
@@ -29,6 +31,18 @@ type Link struct {
 }
 
 func (l Link) limited() bool { return l.BufferPackets > 0 || l.BufferBits > 0 }
+
+// holds returns the bits in a buffer that is full of packets of the given length.
+func (l Link) holds(packetBits float64) float64 {
+	bits := math.Inf(1)
+	if l.BufferBits > 0 {
+		bits = l.BufferBits
+	}
+	if l.BufferPackets > 0 {
+		bits = min(bits, float64(l.BufferPackets)*packetBits)
+	}
+	return bits
+}
 
 // Flow is some equal sources on one route.
 type Flow struct {

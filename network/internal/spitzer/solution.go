@@ -78,17 +78,10 @@ func (s *solver) flowState(flow int) FlowState {
 
 // maxWait returns the time to send a full buffer, if no later packet can overtake.
 func (q *queue) maxWait() float64 {
-	bits := math.Inf(1)
-	if q.BufferBits > 0 {
-		bits = q.BufferBits
-	}
-	if q.BufferPackets > 0 {
-		bits = min(bits, float64(q.BufferPackets)*q.longest)
-	}
 	if len(q.classes) > 1 {
 		return math.Inf(1)
 	}
-	return bits / q.BitRate
+	return q.holds(q.longest) / q.BitRate
 }
 
 // loss returns the share of the visit's arrivals that the link loses.
